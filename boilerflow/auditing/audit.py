@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from boilerflow.auditing import summary as figures
+from boilerflow.auditing.arrays import replaced
 from boilerflow.auditing.assumptions import RANGED, Assumption, spread
 from boilerflow.auditing.balance import Conditions, balance_rows
 from boilerflow.auditing.costs import USUAL_HOURS, Bill
@@ -77,7 +78,7 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
     point = means.point(inputs.conditions)
 
     summary, warnings = figures.efficiencies(
-        log, boiler, inputs.conditions, results, means, impossible
+        log, boiler, inputs.conditions, point, results, means, impossible
     )
     summary |= figures.operation(log, boiler, point, results, means, inputs.assumed)
     summary |= figures.cycling(log, boiler, firing.rows, cycles)
@@ -155,14 +156,15 @@ def _weigh_assumptions(
 
 
 def _rows(log: Log, firing: Array, c: Conditions, results: dict[str, Array]) -> pd.DataFrame:
-    readings = {name: np.full(len(log), getattr(c, name)) for name in figures.MEAN_READINGS}
+    given = {name: getattr(c, name) for name in figures.MEAN_READINGS}
+    readings = {k: v if np.ndim(v) else np.full(len(log), v, float) for k, v in given.items()}
     if "stack_temperature" in log.readings:  # a dead sensor's reading is shown, though not used
         logged = log.readings["stack_temperature"]
         readings["stack_temperature"] = first_known(readings["stack_temperature"], logged)
     # The sheet's flows hold only while firing, and only a flame has excess air.
     logged_flows = {"steam_flow" if name == "feed_flow" else name for name in log.readings}
     for name in {"steam_flow", "fuel_flow"} - logged_flows | {"excess_air"}:
-        readings[name][~firing] = np.nan
+        readings[name] = replaced(readings[name], ~firing)
     names = (*SHARES, *INDIRECT, *DIRECT, "temperature_excess", "load")
     columns = {"row": log.marks.row_numbers, "time": log.timeline.stamps(), "firing": firing}
     columns |= readings | {name: results[name] for name in names} | {"note": log.marks.notes()}

@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.arrays import blocks
 from boilerflow.auditing.readings import Array, first_known
 from boilerflow.kernels import unchecked
 from boilerflow.maths import Real
@@ -27,7 +28,6 @@ _CO_HEAT = Fuel.gas(CO=1).lhv / Fuel.gas(CO=1).gases["CO"]  # J/mol
 _CARBON_HEAT, _ASH_HEAT_CAPACITY = 32.8e6, 840.0
 USUAL_RISE = 2.4e6  # J/kg from feed to steam, where only the load is wanted
 _USUAL_WARMING = 0.175  # the share of that which brings the feed to the boil: 80 degC to 10 bar
-_CHUNK = 32_768  # rows whose intermediate arrays stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,7 @@ def balance_rows(fuel: Fuel, conditions: Conditions, count: int) -> dict[str, Ar
     """`balance`, with an array of `count` values for each result."""
     results: dict[str, Array] = {}
     arrays = conditions.arrays()
-    for start in range(0, count, _CHUNK):
-        part = slice(start, start + _CHUNK)
+    for part in blocks(count):
         found = balance(fuel, replace(conditions, **{k: v[part] for k, v in arrays.items()}))
         results = results or {name: np.empty(count) for name in found}
         for name, values in found.items():

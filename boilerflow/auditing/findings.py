@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from boilerflow.auditing.arrays import run_lengths
 from boilerflow.auditing.assumptions import Assumption
 from boilerflow.auditing.balance import Conditions
 from boilerflow.auditing.means import DIRECT, INDIRECT
@@ -76,14 +77,15 @@ def screen(log: Log, fuel: Fuel, c: Conditions, results: dict[str, Array], firin
 
 def _mark_stuck(log: Log, firing: Array) -> None:
     """A sensor that mostly changes from row to row, and then does not for long."""
-    order = log.timeline.order[firing[log.timeline.order]]
+    by_time = log.timeline.by_time
+    burning = firing[by_time]
     for name in ("stack_temperature", "O2", "CO2"):
-        if name in log.readings and order.size > _STUCK_ROWS:
-            run = np.cumsum(np.diff(log.readings[name][order], prepend=np.nan) != 0)
-            long = np.bincount(run)[run] >= _STUCK_ROWS
-            if long.any() and len(np.unique(run[~long])) > max(0.7 * (~long).sum(), 10):
+        if name in log.readings and burning.sum() > _STUCK_ROWS:
+            lengths = run_lengths(log.readings[name][by_time][burning])
+            long = lengths >= _STUCK_ROWS
+            if long.any() and (~long).sum() > max(0.7 * lengths[~long].sum(), 10):
                 stuck = np.zeros(len(log), bool)
-                stuck[order[long]] = True
+                stuck[log.timeline.order[burning]] = np.repeat(long, lengths)
                 log.marks.add(stuck, f"{label(name)} does not move, and may be stuck; it is used")
 
 

@@ -43,12 +43,12 @@ def find_firing(log: Log, boiler: Boiler, cycles: Cycles | None) -> Firing:
     if "firing.above" in boiler.given and not chosen:
         raise InputError('[firing] gives above, so it also needs by = "fuel_pressure" or the like.')
     rules = [(chosen, signs.chosen)] if chosen else []
-    state, decided, first = np.full(len(log), np.nan), {}, ""
+    state, decided, first = np.full(len(log), np.nan, np.float32), {}, ""
     for sign, rule in [*rules, *signs.in_order().items()]:
         if np.isnan(state).any() and (verdict := rule()):
             fresh = np.isnan(state) & np.isfinite(verdict[0])
             if fresh.any():
-                state[fresh] = verdict[0][fresh]
+                np.copyto(state, verdict[0], where=fresh)
                 decided[verdict[1]], first = int(fresh.sum()), first or sign
     log.marks.add(
         (state == 0) & signs.shows_flame(), "taken as idle, though O2 and the stack show a flame"
@@ -71,7 +71,7 @@ def find_firing(log: Log, boiler: Boiler, cycles: Cycles | None) -> Firing:
 class _Signs:
     def __init__(self, log: Log, boiler: Boiler, cycles: Cycles | None) -> None:
         self.log, self.boiler, self.cycles = log, boiler, cycles
-        self.stack = log.readings.get("stack_temperature", np.full(len(log), np.nan))
+        self.stack = log.readings.get("stack_temperature", np.broadcast_to(np.nan, len(log)))
         self.air_T = first_known(self._usual("ambient_temperature"), 293.15)
         self.pressure = self._usual("steam_pressure")
 

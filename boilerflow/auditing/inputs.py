@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from boilerflow.auditing.arrays import in_blocks, replaced
 from boilerflow.auditing.assumptions import Assumption, usual_values
 from boilerflow.auditing.balance import Conditions, balance
 from boilerflow.auditing.reading.log import Log
@@ -48,6 +49,13 @@ def gather(log: Log, boiler: Boiler, firing: Array) -> Inputs:
     return _Gatherer(log, boiler, firing).inputs()
 
 
+def _humidity_of(relative: Real, T: Real, p: Real) -> Real:
+    humidity = 0.01
+    for _ in range(6):  # the two are nearly proportional
+        humidity = humidity * relative / combustion.relative_humidity(T, p, humidity + 1e-15)
+    return humidity
+
+
 class _Gatherer:
     def __init__(self, log: Log, boiler: Boiler, firing: Array) -> None:
         self.log, self.boiler, self.firing, self.fuel = log, boiler, firing, boiler.fuel
@@ -87,13 +95,15 @@ class _Gatherer:
             return own
         if READINGS[name].minor:
             missing = np.isnan(logged)
+            if not missing.any():
+                return logged
             usual = first_known(own, typical(logged[self.firing]), typical(logged))
             source = "the sheet's" if np.isfinite(own) else "the log's median"
             self._mark(self.log.blank[name], f"no {label(name)}, so {source} is used")
             return np.where(missing, usual, logged)
         sequel = ", so the sheet's is used" if np.isfinite(own) else ""
         self._mark(self.log.blank[name], f"no {label(name)}{sequel}")
-        return np.where(self.log.blank[name], own, logged)
+        return replaced(logged, self.log.blank[name] & np.isfinite(own), own)
 
     def _humidity(self, c: Conditions) -> Conditions:
         if "relative_humidity" not in self.known or "humidity" in self.log.readings:
@@ -101,10 +111,7 @@ class _Gatherer:
         if "humidity" in self.known and "relative_humidity" not in self.log.readings:
             raise InputError("Give the sheet's humidity or its relative_humidity, not both.")
         share, T, p = self._value("relative_humidity"), c.ambient_temperature, c.ambient_pressure
-        humidity = 0.01
-        for _ in range(6):  # the two are nearly proportional
-            humidity = humidity * share / combustion.relative_humidity(T, p, humidity + 1e-15)
-        return replace(c, humidity=humidity)
+        return replace(c, humidity=in_blocks(_humidity_of, share, T, p))
 
     def _air(self, c: Conditions) -> Conditions:
         """A row's O2 comes first, then its CO2, its excess air, and last the sheet's."""
@@ -116,8 +123,7 @@ class _Gatherer:
         of_log = {name: self._live(name, values, c) for name, values in logged.items()}
         both = of_log if logged else of_sheet
         self.redundant |= {
-            name: np.where(np.isnan(air), np.nan, (logged or own)[name])
-            for name, air in both.items()
+            name: replaced((logged or own)[name], np.isnan(air)) for name, air in both.items()
         }
         if {"O2", "CO2"} <= set(both):
             self._compare(both["O2"], both["CO2"])
@@ -126,17 +132,21 @@ class _Gatherer:
             blank = np.all([self.log.blank[name] for name in logged], axis=0)
             sequel = ", so the sheet's excess air is used" if own else ""
             self._mark(blank, f"no {' or '.join(map(label, logged))}{sequel}")
-            air = np.where(blank, air, first_known(*of_log.values()))
+            air = replaced(first_known(*of_log.values()), blank, air)
         return replace(c, excess_air=np.maximum(air, 0))
 
     def _excess_air(self, name: str, reading: Real, c: Conditions) -> Real:
         if name == "excess_air":
             return reading
-        # Burning the CO would take half as much O2, and give as much CO2.
-        burnt = reading + np.nan_to_num(c.CO) * (-0.5 if name == "O2" else 1)
         logged = name in self.log.readings
         wet = name in self.log.wet if logged else self.boiler.words.get("logged_gas") == "wet"
-        return combustion.excess_air_from(self.fuel, name, burnt, wet=wet, humidity=c.humidity)
+
+        def air(share: Real, CO: Real, humidity: Real) -> Real:
+            # Burning the CO would take half as much O2, and give as much CO2.
+            burnt = share + np.nan_to_num(CO) * (-0.5 if name == "O2" else 1)
+            return combustion.excess_air_from(self.fuel, name, burnt, wet=wet, humidity=humidity)
+
+        return in_blocks(air, reading, c.CO, c.humidity)
 
     def _live(self, name: str, values: Array, c: Conditions) -> Array:
         """Excess air from an analyser, where it is working."""
@@ -157,10 +167,11 @@ class _Gatherer:
             }
         else:
             faults = {}
+        dead = (air < -1) | (air > 100)
         for reason, where in faults.items():
             self._mark(where, reason)
-            air = np.where(where, np.nan, air)
-        return np.where((air < -1) | (air > 100), np.nan, air)
+            dead |= where
+        return replaced(air, dead)
 
     def _most_CO2(self) -> str:
         most = gas.dry_mole_fraction("CO2", combustion.flue_composition(self.fuel, 0, 0))
@@ -178,28 +189,25 @@ class _Gatherer:
     def _stack(self, c: Conditions) -> Conditions:
         cold = c.stack_temperature <= c.ambient_temperature
         self._mark(cold, "the stack is no warmer than the air while firing: a dead sensor")
-        return replace(
-            c, stack_temperature=np.where(cold & self.firing, np.nan, c.stack_temperature)
-        )
+        return replace(c, stack_temperature=replaced(c.stack_temperature, cold & self.firing))
 
     def _steam(self, c: Conditions) -> Conditions:
         p, T = c.steam_pressure, c.steam_temperature
         if "steam_pressure" not in self.known and "steam_temperature" in self.known:
             self.warnings.append("With no steam pressure, the steam is taken as saturated.")
-            p = water.saturation_pressure(np.where(T < 620, T, np.nan))
-        boiling = water.saturation_temperature(p)
+            p = in_blocks(water.saturation_pressure, np.where(T < 620, T, np.nan))
+        boiling = in_blocks(water.saturation_temperature, p)
         self._mark(
             T < boiling - 2 * _SATURATED, "the steam is colder than it boils at its pressure"
         )
         too_hot = c.feed_temperature > boiling + 1
         self._mark(too_hot, "the feed is hotter than it boils at the steam pressure")
+        superheated = np.greater(T, boiling + _SATURATED)
         return replace(
             c,
             steam_pressure=p,
-            steam_temperature=np.where(T > boiling + _SATURATED, T, np.nan)[()],
-            feed_temperature=np.where(too_hot, np.nan, c.feed_temperature)[()]
-            if np.any(too_hot)
-            else c.feed_temperature,
+            steam_temperature=replaced(T, ~superheated) if np.any(superheated) else np.nan,
+            feed_temperature=replaced(c.feed_temperature, too_hot),
         )
 
     def _flows(self, c: Conditions) -> Conditions:

@@ -66,7 +66,9 @@ def typical(values: Any, quantile: float = 0.5) -> float:
     """The median, or another quantile, of the values that are known; NaN if there are none."""
     known = np.asarray(values, float)
     known = known[np.isfinite(known)]
-    return float(np.quantile(known, quantile, method="nearest")) if known.size else np.nan
+    if not known.size:
+        return np.nan
+    return float(np.quantile(known, quantile, method="nearest", overwrite_input=True))
 
 
 def first_known(*choices: Any) -> Any:

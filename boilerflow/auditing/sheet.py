@@ -15,7 +15,7 @@ from boilerflow.auditing import sheet_keys as keys
 from boilerflow.auditing.fuel import FuelMeter, fuel_meter
 from boilerflow.auditing.reading.header import ByHand, Layout
 from boilerflow.auditing.reading.measures import AMOUNTS, measure
-from boilerflow.auditing.reading.text import decode, read_bytes
+from boilerflow.auditing.reading.text import Text, opened
 from boilerflow.errors import InputError, require_choice, suggest
 from boilerflow.files import FilePath
 from boilerflow.properties import combustion
@@ -81,7 +81,8 @@ def read_sheet(sheet: Sheet | None, facts: Mapping[str, Any]) -> Boiler:
 
 
 def _load(path: FilePath) -> dict[str, Any]:
-    text, _ = decode(read_bytes(path, MAX_BYTES), path)
+    with opened(path, MAX_BYTES) as file:
+        text = "".join(Text(file, path))
     try:
         return tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:

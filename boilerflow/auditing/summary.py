@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from boilerflow.auditing.arrays import run_lengths
 from boilerflow.auditing.assumptions import Assumption
 from boilerflow.auditing.balance import Conditions, balance
 from boilerflow.auditing.cycles import Cycles
@@ -32,6 +33,7 @@ def efficiencies(
     log: Log,
     boiler: Boiler,
     c: Conditions,
+    point: Conditions,
     results: dict[str, Array],
     means: Means,
     impossible: Array,
@@ -40,7 +42,7 @@ def efficiencies(
         name: means.of_balance(results[name]) for name in (*INDIRECT, *SHARES)
     }
     summary |= {name: means.by_fuel(results[name]) for name in DIRECT}
-    point, warnings = means.point(c), []
+    warnings = []
     # A few impossible rows are slips. If most are, the rest come from the same faulty meters.
     slips = not log.averaged and impossible.sum() < np.isfinite(results["efficiency_direct"]).sum()
     steam, fuel = overall(log, c, impossible & slips)
@@ -99,13 +101,15 @@ def cycling(log: Log, boiler: Boiler, firing: Array, cycles: Cycles | None) -> d
         }
     if len(log) < 2:
         return _NO_CYCLES | {"load_factor_from": None}
-    durations, order = np.nan_to_num(log.durations, nan=1.0), log.timeline.order
+    durations, order = log.weights, log.timeline.by_time
     known = firing | ~log.unread
-    found = _NO_CYCLES | {"load_factor": durations[firing].sum() / durations[known].sum()}
+    found = _NO_CYCLES | {"load_factor": mean(firing, durations, known)}
     if log.timeline.step <= _FINE_STEP:
         state = firing[order]
-        run = np.cumsum(np.diff(state, prepend=state[0]))
-        lengths = np.bincount(run, durations[order])[1:-1]  # the first and the last are cut short
+        changes = np.cumsum(run_lengths(state))[:-1]
+        lengths = np.add.reduceat(durations[order], changes)[
+            :-1
+        ]  # the first and last are cut short
         burning = (np.arange(len(lengths)) % 2 == 0) != state[0]
         starts = (state[1:] & ~state[:-1]).sum()
         if log.timeline.span >= _SHORTEST_WATCH:
@@ -121,9 +125,7 @@ def fuel_burnt(log: Log, summary: dict[str, Any], rise: float) -> float:
     """kg/s while firing: as metered, or else what the steam takes by the indirect method."""
     if "fuel_flow" in log.averaged and summary["load_factor"] > 0:
         # A totaliser's flows are spread over the time in which the burner rested too.
-        return (
-            mean(log.readings["fuel_flow"], np.nan_to_num(log.durations)) / summary["load_factor"]
-        )
+        return mean(log.readings["fuel_flow"], log.weights) / summary["load_factor"]
     needed = (
         summary["steam_flow"] * rise / (summary["efficiency_indirect"] * summary["available_heat"])
     )

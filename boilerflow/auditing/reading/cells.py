@@ -35,7 +35,10 @@ _STATES = {
 
 
 class Parsed(NamedTuple):
-    """`values` is NaN in cells that are `blank`, and in those that could not be read."""
+    """`values` is NaN in cells that are `blank`, and in those that could not be read.
+
+    It may be the table's own column, so it is never written to.
+    """
 
     values: Array
     blank: Array
@@ -45,9 +48,21 @@ class Parsed(NamedTuple):
     def bad(self) -> Array:
         return np.isnan(self.values) & ~self.blank
 
+    def at(self, rows: Array | slice) -> Parsed:
+        return self._replace(values=self.values[rows], blank=self.blank[rows])
+
 
 def is_blank(cell: Any) -> bool:
     return bool(_NOTHING.fullmatch(cell)) if isinstance(cell, str) else bool(pd.isna(cell))
+
+
+def written(cell: Any) -> str:
+    """About as it was typed, whether or not it was taken for a number.
+
+    >>> written(9999.0), written(" 9999 "), written(0.5)
+    ('9999', '9999', '0.5')
+    """
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()
 
 
 def is_number(cell: Any) -> bool:
@@ -73,7 +88,9 @@ def reads_two_ways(cell: Any) -> bool:
 def numbers(column: pd.Series, decimal: str, unit: Measure | None = None) -> Parsed:
     """A cell may end in a unit, if it is the column's `unit` or else that of most cells."""
     if column.dtype.kind in "iuf":
-        values = column.to_numpy(float, na_value=np.nan, copy=True)
+        values = (
+            column.to_numpy() if column.dtype == float else column.to_numpy(float, na_value=np.nan)
+        )
         return Parsed(values, np.isnan(values))
     codes, cells = pd.factorize(column.to_numpy(object))
     decimal = decimal_mark(cells[:1000]) or decimal
@@ -107,7 +124,7 @@ def _simple(cell: Any, decimal: str) -> float:
 def _number(cell: Any, decimal: str) -> tuple[float, Measure | None]:
     if not isinstance(cell, str):
         is_real = isinstance(cell, Real) and not isinstance(cell, bool)
-        return float(cell) if is_real else np.nan, None
+        return float(cell) if is_real and abs(cell) < 1e300 else np.nan, None
     match = _NUMBER.fullmatch(cell.lower().strip() if cell.isascii() else plain(cell[:80]))
     unit = measure(match[4]) if match and match[4] else None
     if not match or (match[4] and not unit):

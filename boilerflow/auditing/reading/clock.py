@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from datetime import timedelta
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.arrays import in_blocks
 from boilerflow.auditing.reading import cells
 from boilerflow.auditing.reading.dates import read_dates
+from boilerflow.auditing.reading.stamps import Stamps
 from boilerflow.auditing.reading.text import plain
 from boilerflow.auditing.reading.titles import Title
 from boilerflow.auditing.readings import Array, first_known, typical
 
 DAY, HOUR = 86_400.0, 3600.0
 _EXCEL_1970 = 25_569
-_SAMPLE = 5000  # cells that show whether a column repeats itself, as dates and hours do
 _HALF = r"([ap])\.? ?m?\.?(?![a-z])"
 _HOUR_LAST = re.compile(r"(.*?)(?:^|[\st_,'-])(\d{1,2})")
 _AFTER_HOUR = re.compile(
@@ -46,22 +45,25 @@ class Times(NamedTuple):
     def known(self) -> Array:
         return np.isfinite(self.days) | np.isfinite(self.seconds)
 
-    def at(self, rows: Array) -> Times:
+    def at(self, rows: Array | slice) -> Times:
         return self._replace(days=self.days[rows], seconds=self.seconds[rows])
 
 
 def read_times(column: pd.Series, title: Title, decimal: str, order: str | None) -> Times:
-    nothing = np.full(len(column), np.nan)
     if column.dtype.kind == "M":
         since = (column.dt.tz_localize(None) - pd.Timestamp(0)).dt.total_seconds().to_numpy()
         return _from_epoch(since, "date and time")
     if column.dtype.kind == "m":
         seconds = column.dt.total_seconds().to_numpy()
-        return Times(nothing, seconds, "time", running=bool((seconds > DAY).any()))
+        return Times(
+            np.full(len(column), np.nan), seconds, "time", running=bool((seconds > DAY).any())
+        )
     sample = column.head(2000).dropna().head(200)
     if 2 * sum(cells.is_number(cell) and "h" not in str(cell) for cell in sample) > len(sample):
         return _from_numbers(cells.numbers(column, decimal).values, title)
-    return _from_text(column.to_numpy(object), order)
+    return _from_text(
+        column.array if isinstance(column.array, Stamps) else column.to_numpy(object), order
+    )
 
 
 def _from_epoch(seconds: Array, how: str) -> Times:
@@ -101,33 +103,28 @@ def _from_numbers(values: Array, title: Title) -> Times:
     return Times(nothing, nothing, "")
 
 
-def _from_text(column: Array, order: str | None) -> Times:
-    sample = column[:_SAMPLE]
-    if len(pd.unique(sample)) > len(sample) / 2:
-        return _from_stamps(column, order)
-    codes, different = pd.factorize(column, use_na_sentinel=False)
-    return _from_stamps(different, order).at(codes)
-
-
-def _from_stamps(column: Array, order: str | None) -> Times:
-    # Cut at its first colon, a year of time stamps has only some thousands of different parts.
-    texts = [cell if type(cell) is str and ":" in cell else _with_colon(cell) for cell in column]
-    (before, heads), (after, tails) = _parts(texts, 0), _parts(texts, 2)
-    dates, hours = zip(*map(_date_and_hour, heads), strict=True)
-    late_dates, *figures = zip(*map(_rest_of_time, tails), strict=True)
-    past_hour, half, offset = (np.array(figure)[after] for figure in figures)
-    hour = np.array(hours)[before]
-    hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, hour))
-    seconds = hour * HOUR + past_hour
-    seconds[seconds > DAY] = np.nan
-    no_time = (np.array(tails) == "")[after]
+def _from_text(column: Array | Stamps, order: str | None) -> Times:
+    stamps = _with_colons(column if isinstance(column, Stamps) else Stamps.of(column))
+    dates, hours = zip(*(_date_and_hour(head[:-1]) for head in stamps.heads), strict=True)
+    late_dates, *figures = zip(*map(_rest_of_time, stamps.tails), strict=True)
+    hour_of, past_hour, halves, zones = map(np.array, (hours, *figures))
+    if (zoned := np.isfinite(zones)).any():  # all on the clock of the first
+        zones -= zones[zoned][0]
+    has_date = np.array([any(c.isdigit() for c in date) for date in dates])
+    has_time = stamps.tails != ""
     found = read_dates([*dates, *late_dates], order)
-    days = first_known(found.days[before], found.days[len(dates) + after])
-    has_date = np.array([any(c.isdigit() for c in date) for date in dates])[before]
-    spoilt = (has_date & np.isnan(days)) | (~no_time & np.isnan(seconds))
-    days[spoilt] = seconds[spoilt] = np.nan
-    if (zoned := np.isfinite(offset)).any():  # all on the clock of the first
-        seconds -= np.nan_to_num(offset - offset[zoned][0])
+
+    def read(head: Array, tail: Array) -> tuple[Array, Array]:
+        hour, half = hour_of[head], halves[tail]
+        hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, hour))
+        seconds = hour * HOUR + past_hour[tail]
+        seconds[seconds > DAY] = np.nan
+        days = first_known(found.days[head], found.days[len(dates) + tail])
+        spoilt = (has_date[head] & np.isnan(days)) | (has_time[tail] & np.isnan(seconds))
+        days[spoilt] = seconds[spoilt] = np.nan
+        return days, seconds - np.nan_to_num(zones[tail])
+
+    days, seconds = in_blocks(read, stamps.before, stamps.after)
     parts = [
         name for name, known in (("date", days), ("time", seconds)) if np.isfinite(known).any()
     ]
@@ -135,11 +132,17 @@ def _from_stamps(column: Array, order: str | None) -> Times:
     return Times(days, seconds, how, found.doubt, "date" in parts and found.have_year)
 
 
-def _parts(texts: list[str], side: int) -> tuple[Array, list[str]]:
-    """Each text's place among the different parts on one side of the first colon, and those."""
-    places: defaultdict[str, int] = defaultdict(count().__next__)
-    codes = np.fromiter((places[text.partition(":")[side]] for text in texts), np.int32, len(texts))
-    return codes, list(places)
+def _with_colons(stamps: Stamps) -> Stamps:
+    """With the cells that have no colon written anew, and then cut like the rest."""
+    whole = np.array([not (type(head) is str and ":" in head) for head in stamps.heads])
+    if not whole.any():
+        return stamps
+    texts = stamps.heads.copy()
+    texts[whole] = [_with_colon(cell) for cell in texts[whole]]
+    cut = Stamps.of(texts)
+    own_tail = (len(stamps.tails) + cut.after)[stamps.before]
+    after = np.where(whole[stamps.before], own_tail, stamps.after)
+    return Stamps(cut.heads, cut.before[stamps.before], np.append(stamps.tails, cut.tails), after)
 
 
 def _with_colon(cell: Any) -> str:

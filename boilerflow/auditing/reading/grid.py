@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import csv
-import io
 import os
-import warnings
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from boilerflow.auditing.reading import cells
-from boilerflow.auditing.reading.header import HEAD_ROWS, MAX_COLUMNS, Header, Layout, find_header
-from boilerflow.auditing.reading.text import decode, read_bytes
+from boilerflow.auditing.reading.body import read_body
+from boilerflow.auditing.reading.header import HEAD_ROWS, Header, Layout, find_header
+from boilerflow.auditing.reading.text import Text, first_bytes, opened
 from boilerflow.auditing.reading.workbook import read_workbook
 from boilerflow.errors import InputError
 from boilerflow.files import FilePath
@@ -23,7 +22,7 @@ from boilerflow.files import FilePath
 MAX_ROWS = 6_000_000
 MAX_BYTES = 2 << 30
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_HEAD_BYTES = 1 << 18
+_HEAD_LENGTH = 1 << 18
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -49,23 +48,24 @@ def read_grid(source: FilePath | pd.DataFrame, layout: Layout) -> Grid:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A log is a file's path or a DataFrame; got {source!r:.60}.")
     name = Path(source).name
-    # A pipe can be read only once. A file's start may show that the rest is not worth reading.
-    is_file = os.path.isfile(source)  # noqa: PTH113 (Path.is_file raises for an overlong name)
-    start = read_bytes(source, MAX_BYTES, _HEAD_BYTES if is_file else -1)
-    if start.startswith(_OLD_EXCEL):
-        raise InputError(f"{name} is an old or a locked Excel file. Save it as XLSX or CSV.")
-    if start.startswith(b"PK"):
-        form, head, header, body = read_workbook(source, layout)
-        sample = body.head(1000).to_numpy(object).ravel()
-        decimal = layout.decimal or cells.decimal_mark(sample) or "."
-        return Grid(name, form, header.titles, body, decimal, _above(head, header))
-    if not start.strip(b"\x00\xef\xbb\xbf\xff\xfe \t\r\n"):
-        raise InputError(f"{name} is empty.")
-    return _from_text(name, _as_utf8(source, layout, None if is_file else start), layout)
+    with opened(source, MAX_BYTES) as file:
+        start = first_bytes(file, source)
+        if start.startswith(_OLD_EXCEL):
+            raise InputError(f"{name} is an old or a locked Excel file. Save it as XLSX or CSV.")
+        if start.startswith(b"PK"):
+            form, head, header, body = read_workbook(name, file, layout)
+            sample = body.head(1000).to_numpy(object).ravel()
+            decimal = layout.decimal or cells.decimal_mark(sample) or "."
+            return Grid(name, form, header.titles, body, decimal, _above(head, header))
+        if not start.strip(b"\x00\xef\xbb\xbf\xff\xfe \t\r\n"):
+            raise InputError(f"{name} is empty.")
+        text = Text(file, source, layout.encoding, MAX_ROWS + HEAD_ROWS)
+        _check_length(str(source), text.lines - HEAD_ROWS)
+        return _from_text(name, text, layout)
 
 
 def row_text(row: Any) -> str:
-    return " | ".join(str(cell).strip() for cell in row if not cells.is_blank(cell))[:120]
+    return " | ".join(cells.written(cell) for cell in row if not cells.is_blank(cell))[:120]
 
 
 def _from_frame(frame: pd.DataFrame, layout: Layout) -> Grid:
@@ -78,33 +78,27 @@ def _from_frame(frame: pd.DataFrame, layout: Layout) -> Grid:
     return Grid("the table", "DataFrame", titles, body, layout.decimal or ".")
 
 
-def _as_utf8(path: FilePath, layout: Layout, raw: bytes | None) -> tuple[bytes, str]:
-    raw = read_bytes(path, MAX_BYTES) if raw is None else raw
-    _check_length(str(path), (raw.count(b"\n") or raw.count(b"\r")) - HEAD_ROWS)
-    if not layout.encoding and raw.isascii() and not any(c in raw for c in b"\0\r\x1a"):
-        return raw, "utf-8"  # with nothing to change, a long log is spared two copies
-    text, encoding = decode(raw, path, layout.encoding)
-    return text.encode(errors="replace"), encoding
-
-
 def _check_length(name: str, rows: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Audit it in parts.")
 
 
-def _from_text(name: str, encoded: tuple[bytes, str], layout: Layout) -> Grid:
-    content, encoding = encoded
-    lines = [line + "\n" for line in content[:_HEAD_BYTES].decode(errors="ignore").split("\n")]
+def _from_text(name: str, text: Text, layout: Layout) -> Grid:
+    blocks, start = iter(text), ""
+    while len(start) < _HEAD_LENGTH and (block := next(blocks, None)) is not None:
+        start += block
+    lines = [line + "\n" for line in start[:_HEAD_LENGTH].split("\n")]
     heads = {separator: _records(lines, separator) for separator in _SEPARATORS}
     headers = {s: found for s, (rows, _) in heads.items() if (found := find_header(rows, layout))}
     if not headers:
         raise InputError(f"{name} has no row of column titles in its first {HEAD_ROWS} rows.")
     separator = max(headers, key=lambda s: headers[s].score)
     header, (head, line_counts) = headers[separator], heads[separator]
-    start = len("".join(lines[: line_counts[header.end - 1]]).encode())
+    above = "".join(lines[: line_counts[header.end - 1]])
     decimal, doubts = _decimal(name, head[header.end :], separator, header, layout)
-    body = _parse(name, content, start, separator, decimal, header)
-    form = f"{encoding} text with {_SEPARATORS[separator]}"
+    below, count = chain([start[len(above) :]], blocks), max(text.lines - above.count("\n"), 0)
+    body = read_body(name, below, count, separator, decimal, header)
+    form = f"{text.encoding} text with {_SEPARATORS[separator]}"
     form += " and decimal commas" if decimal == "," else ""
     return Grid(name, form, header.titles, body, decimal, _above(head, header), doubts)
 
@@ -140,61 +134,6 @@ def _decimal(
     if separator == ";" or (separator != "," and "," in doubtful):
         raise InputError(f"{doubt} {fix}")
     return ".", [f"{doubt} The point was taken as the decimal mark. {fix}"]
-
-
-def _parse(
-    name: str, content: bytes, start: int, separator: str, decimal: str, header: Header
-) -> pd.DataFrame:
-    width = len(header.titles) + 1
-    if width > MAX_COLUMNS:
-        raise InputError(f"{name} has more than the limit of {MAX_COLUMNS - 1:,} columns.")
-    numbered = separator.join(map(str, range(width))).encode() + b"\n"
-    unclosed = f"{name} has a quotation mark that is not closed, which would swallow rows"
-    try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            body = pd.read_csv(
-                io.BufferedReader(_Joined(numbered, memoryview(content)[start:])),
-                sep=separator,
-                decimal="." if decimal == separator else decimal,
-                usecols=range(width),
-                index_col=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values=[""],
-            )
-    except pd.errors.ParserError as error:
-        at = str(error).rpartition("starting at row ")[2].strip()
-        where = f" from row {header.end + int(at)}" if at.isdigit() else ""
-        raise InputError(f"{unclosed}{where}. Remove it.") from None
-    body = body.set_axis(range(width), axis=1)
-    body.index += header.end + 1
-    if len(body) < content.count(b"\n", start):
-        for _, column in body.select_dtypes(exclude="number").items():
-            for row, cell in column.dropna().items():
-                if str(cell).partition("\n")[2].count(separator) >= max(width - 2, 1):
-                    raise InputError(f"{unclosed} from row {row}. Remove it.")
-    return body
-
-
-class _Joined(io.RawIOBase):
-    """Reads one part after another, without a copy of them all."""
-
-    def __init__(self, *parts: bytes | memoryview) -> None:
-        self._parts = [memoryview(part) for part in parts if len(part)]
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        if not self._parts:
-            return 0
-        part = self._parts.pop(0)
-        count = min(len(buffer), len(part))
-        buffer[:count] = part[:count]
-        if count < len(part):
-            self._parts.insert(0, part[count:])
-        return count
 
 
 def _above(head: list[Any], header: Header) -> list[tuple[int, str]]:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.arrays import replaced, selection
 from boilerflow.auditing.marks import Marks
 from boilerflow.auditing.reading import cells, totalisers
 from boilerflow.auditing.reading.clock import Times
@@ -59,9 +60,13 @@ class Log:
         """The rows with a time and no sound reading."""
         return np.all([np.isnan(values) for values in self.readings.values()], axis=0)
 
-    @property
-    def durations(self) -> Array:
-        return totalisers.intervals(self.timeline) if self.averaged else self.timeline.durations
+    @cached_property
+    def weights(self) -> Array:
+        """The seconds that each row stands for; 1 each if the log has no times."""
+        seconds = (
+            totalisers.intervals(self.timeline) if self.averaged else self.timeline.durations()
+        )
+        return replaced(seconds, np.isnan(seconds), 1.0)
 
 
 def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
@@ -73,15 +78,15 @@ def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
     timed = (
         np.any([t.known for t in times.values()], axis=0) if times else _plain(table, has_readings)
     )
-    keep = table.keep_data_rows(
-        timed, has_readings, bool(times) and _ends_in_sum(table, parsed, timed)
-    )
+    is_sum = bool(times) and _ends_in_sum(table, parsed, timed)
+    keep = selection(table.keep_data_rows(timed, has_readings, is_sum))
     log = Log(_timeline(table, times, keep), table.marks, table.source, warnings=table.warnings)
+    del times
     shifted = table.overflowing()
-    for role, whole in parsed.items():
-        own = whole._replace(values=whole.values[keep], blank=whole.blank[keep])
+    for role in list(parsed):
+        own = parsed.pop(role).at(keep)
         table.mark_bad_cells(role, own.bad, "on or off" if role == "burner" else "a number")
-        own.values[shifted] = np.nan
+        own = own._replace(values=replaced(own.values, shifted))
         if role in SIGNS_OF_FIRING:
             _add_sign(log, table, role, own)
         elif found := unit_of(table, role, own, boiler):
@@ -120,7 +125,7 @@ def _require_enough(table: Table, boiler: Boiler) -> None:
 
 def _times(table: Table) -> dict[str, Times]:
     if not {"time", "date"} & set(table.positions) and "time" not in table.layout.columns:
-        first = table.body[0].head(20).astype(str)
+        first = table.body[0].head(20).astype(object).astype(str)
         if not table.titles[0].role and first.str.contains(r"\d:\d\d").mean() > 0.5:
             table.positions["time"] = 0
             table.titles[0] = table.titles[0]._replace(role="time", rank=LIKELY)
@@ -142,13 +147,13 @@ def _plain(table: Table, has_readings: Array) -> Array:
 
 def _ends_in_sum(table: Table, parsed: dict[str, cells.Parsed], timed: Array) -> Array:
     """Rows below the last time that hold only the sums or the means of the columns."""
-    end = np.flatnonzero(timed)[-1] + 1
-    is_sum = np.arange(len(timed)) >= end
+    end, is_sum = len(timed) - int(np.argmax(timed[::-1])), np.zeros_like(timed)
+    is_sum[end:] = True
     for role in {"time", "date"} & set(table.positions):
         is_sum[end:] &= table.column(role).iloc[end:].isna().to_numpy()
-    for each in parsed.values():
-        above, below = each.values[timed], each.values[end:]
-        if below.size and np.isfinite(above).any():
+    for each in parsed.values() if is_sum.any() else ():
+        above, below = each.values[selection(timed)], each.values[end:]
+        if np.isfinite(above).any():
             matches = np.isclose(below, np.nansum(above), rtol=1e-4) & (len(above) > 1)
             # A mean that is also one of the readings may well be one more of them.
             matches |= np.isclose(below, np.nanmean(above), rtol=1e-3) & ~np.isin(below, above)
@@ -156,11 +161,11 @@ def _ends_in_sum(table: Table, parsed: dict[str, cells.Parsed], timed: Array) ->
     return is_sum
 
 
-def _timeline(table: Table, times: dict[str, Times], keep: Array) -> Timeline:
+def _timeline(table: Table, times: dict[str, Times], keep: Array | slice) -> Timeline:
     if not times:
-        if keep.sum() > 1:
+        if len(table.body) > 1:
             table.warnings.append(f"{table.name} has no times, so its rows count equally.")
-        return Timeline(np.full(keep.sum(), np.nan))
+        return Timeline(np.full(len(table.body), np.nan))
     kept = {role: t.at(keep) for role, t in times.items()}
     timeline = timeline_of(kept.get("time"), kept.get("date"), table.name)
     table.warnings += timeline.warnings
@@ -171,8 +176,7 @@ def _timeline(table: Table, times: dict[str, Times], keep: Array) -> Timeline:
         table.mark_bad_cells(role, written, f"a {role}")
         if role == next(iter(kept)):
             table.marks.add(np.isnan(timeline.seconds) & ~written, "there is no time")
-    repeats = np.zeros(len(timeline.seconds), bool)
-    repeats[timeline.order[1:]] = np.diff(timeline.seconds[timeline.order]) == 0
+    repeats = timeline.repeats
     if repeats.mean() < _OFTEN:
         table.marks.add(repeats, "its time is also an earlier row's, so they share that time")
     else:
@@ -199,7 +203,7 @@ def _add_reading(
     faulty = np.isinf(parsed.values)
     if role != "CO" and (reading.unit != "kg/s" or unit.rate):
         faulty |= _error_codes(parsed.values)
-    numbers = np.where(faulty, np.nan, parsed.values)
+    numbers = replaced(parsed.values, faulty)
     if reading.unit != "kg/s":
         values, said = in_si(table, role, numbers, unit, boiler)
     elif not unit.rate and np.isnan(log.timeline.step):
@@ -224,7 +228,8 @@ def _add_reading(
         table.mark_bad_cells(role, outside & ~faulty, f"within {reading.span}")
         values[outside] = np.nan
     table.mark_bad_cells(role, faulty, "a possible reading")
-    log.readings[role], log.blank[role] = np.where(faulty, np.nan, values), blank
+    values[faulty] = np.nan
+    log.readings[role], log.blank[role] = values, blank
     table.record(role, unit.name, "; ".join(filter(None, [how, said])))
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.arrays import selection
 from boilerflow.auditing.marks import Marks, name_rows
 from boilerflow.auditing.reading import cells
 from boilerflow.auditing.reading.clock import Times, read_times
@@ -52,7 +53,9 @@ class Table:
         ]
         self._skip(self.grid.above, "title")
         self._check_named_columns()
-        if self.body.isna().all(axis=None) and any(title.role for title in self.titles):
+        if not any(column.notna().any() for _, column in self.body.items()) and any(
+            title.role for title in self.titles
+        ):
             raise InputError(f"{self.name} has no rows of readings below its titles.")
         self.positions = self._choose()
         self.marks = Marks(self.body.index.to_numpy())
@@ -108,10 +111,10 @@ class Table:
         if not keep.any():
             raise InputError(f"{self.name} has no rows of readings below its titles.")
         if not keep.all():
-            self.keep_rows(np.flatnonzero(keep))
+            self.keep_rows(selection(keep))
         return keep
 
-    def keep_rows(self, positions: Array) -> None:
+    def keep_rows(self, positions: Array | slice) -> None:
         self.body = self.body.iloc[positions]
         self.marks = Marks(self.body.index.to_numpy())
 
@@ -132,11 +135,14 @@ class Table:
     def mark_bad_cells(self, role: str, bad: Array, expected: str, sequel: str = "") -> None:
         if not bad.any():
             return
-        codes, texts = pd.factorize(self.column(role)[bad].astype(str))
-        code_of_row = np.full(len(bad), -1)
-        code_of_row[bad] = codes
+        codes, different = pd.factorize(
+            self.column(role)[bad].to_numpy(object), use_na_sentinel=False
+        )
+        places, texts = pd.factorize(np.array([*map(cells.written, different)], object))
+        code_of_row = np.full(len(bad), -1, np.int8)
+        code_of_row[bad] = np.minimum(places[codes], _TEXTS_QUOTED)
         for code, text in enumerate(texts[:_TEXTS_QUOTED]):
-            reason = f"{label(role)} {text.strip()[:30]!r} is not {expected}{sequel}"
+            reason = f"{label(role)} {text[:30]!r} is not {expected}{sequel}"
             self.marks.add(code_of_row == code, reason)
         self.marks.add(code_of_row >= _TEXTS_QUOTED, f"{label(role)} is not {expected}{sequel}")
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.arrays import in_blocks, replaced, selection
 from boilerflow.auditing.reading.clock import DAY, HOUR, Times
 from boilerflow.auditing.readings import Array, first_known, typical
 
@@ -23,39 +24,65 @@ class Timeline:
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
+    def by_time(self) -> Array | slice:
+        """An index of the rows that have a time, earliest first. Most logs need only a slice."""
+        known = selection(np.isfinite(self.seconds))
+        times = self.seconds[known]
+        if (times[1:] >= times[:-1]).all():
+            return known
+        return np.arange(len(self.seconds))[known][np.argsort(times, kind="stable")]
+
+    @property
     def order(self) -> Array:
-        """The positions of the rows that have a time, earliest first."""
-        known = np.flatnonzero(np.isfinite(self.seconds))
-        return known[np.argsort(self.seconds[known], kind="stable")]
+        """The positions of those rows."""
+        return np.arange(len(self.seconds))[self.by_time]
 
     @cached_property
     def step(self) -> float:
         """The usual seconds between readings."""
-        steps = np.diff(self.seconds[self.order])
+        steps = np.diff(self.seconds[self.by_time])
         return typical(steps[steps > 0])
 
     @property
     def span(self) -> float:
-        return float(np.ptp(self.seconds[self.order])) if self.order.size else np.nan
+        times = self.seconds[self.by_time]
+        return float(times[-1] - times[0]) if times.size else np.nan
 
-    @cached_property
+    @property
+    def repeats(self) -> Array:
+        """The rows whose time is also an earlier row's."""
+        times, repeats = self.seconds[self.by_time], np.zeros(len(self.seconds), bool)
+        repeats[self.by_time] = np.concatenate(
+            [np.zeros_like(times[:1], bool), times[1:] == times[:-1]]
+        )
+        return repeats
+
     def durations(self) -> Array:
         """The seconds that each row stands for: half of the way to each neighbour."""
         durations = np.full(len(self.seconds), first_known(self.step, 1.0))
         if np.isfinite(self.step):
-            times = self.seconds[self.order]
-            first = np.flatnonzero(np.diff(times, prepend=-np.inf) > 0)
-            sharing = np.diff(first, append=len(times))
-            steps = np.diff(times[first], prepend=-np.inf, append=np.inf)
+            first = ~self.repeats[self.by_time]
+            times = self.seconds[self.by_time][selection(first)]
+            steps = np.full(len(times) + 1, self.step)
+            np.subtract(times[1:], times[:-1], out=steps[1:-1])
             steps[steps > _LONGEST_STEP * self.step] = self.step
-            durations[self.order] = np.repeat((steps[:-1] + steps[1:]) / 2 / sharing, sharing)
+            own = (steps[:-1] + steps[1:]) / 2
+            if not first.all():
+                sharing = np.diff(np.flatnonzero(first), append=len(first))
+                own = np.repeat(own / sharing, sharing)
+            durations[self.by_time] = own
         return durations
 
     def stamps(self) -> pd.Index:
-        known = np.isfinite(self.seconds)
-        ticks = np.round(np.where(known, self.seconds, 0) * 1e3).astype("m8[ms]")
-        ticks[~known] = np.timedelta64("NaT")
-        return pd.Index(ticks + np.datetime64(0, "ms") if self.on_calendar else ticks)
+        ticks = in_blocks(_milliseconds, self.seconds)
+        return pd.Index(ticks.view("M8[ms]") if self.on_calendar else ticks, copy=False)
+
+
+def _milliseconds(seconds: Array) -> Array:
+    known = np.isfinite(seconds)
+    ticks = np.round(np.where(known, seconds, 0) * 1e3).astype("m8[ms]")
+    ticks[~known] = np.timedelta64("NaT")
+    return ticks
 
 
 def timeline_of(time: Times | None, date: Times | None, what: str) -> Timeline:
@@ -71,7 +98,7 @@ def timeline_of(time: Times | None, date: Times | None, what: str) -> Timeline:
         return Timeline(seconds, False, [f"The times of {what} {doubt}"] if doubt else [])
     written = np.isfinite(dated.days)
     if time is None or time is dated or np.isnan(seconds).all():
-        seconds = np.where(written, np.nan_to_num(seconds), seconds)  # midnight is often left off
+        seconds = replaced(seconds, written & np.isnan(seconds), 0)  # midnight is often left off
     stamps = _carried_on(dated.days, seconds, written)
     if time and time is not dated and _steps_back(stamps):
         changes = written & (dated.days != pd.Series(dated.days).ffill().shift().to_numpy())
@@ -86,6 +113,8 @@ def timeline_of(time: Times | None, date: Times | None, what: str) -> Timeline:
 
 def _carried_on(days: Array, seconds: Array, written: Array) -> Array:
     """A date that is `written` holds until the next, or until the clock passes midnight."""
+    if written.all():
+        return days * DAY + seconds
     last = np.maximum.accumulate(np.where(written, np.arange(len(written)), np.argmax(written)))
     clock = pd.Series(seconds).ffill().to_numpy()
     midnights = np.cumsum(np.diff(clock, prepend=np.nan) < -DAY / 2)

@@ -7,14 +7,12 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from itertools import islice
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 
 from boilerflow.auditing.reading.header import HEAD_ROWS, MAX_COLUMNS, Header, Layout, find_header
 from boilerflow.errors import InputError, require_choice
-from boilerflow.files import FilePath
 
 MAX_UNPACKED = 1 << 30
 MAX_CELLS = 50_000_000
@@ -26,13 +24,14 @@ _NOT_A_WORKBOOK = (LookupError, ValueError, TypeError, AttributeError)
 _Head = list[list[Any]]
 
 
-def read_workbook(path: FilePath, layout: Layout) -> tuple[str, _Head, Header, pd.DataFrame]:
+def read_workbook(
+    name: str, file: BinaryIO, layout: Layout
+) -> tuple[str, _Head, Header, pd.DataFrame]:
     """A description, the first rows, the header among them, and the rows below it."""
     import openpyxl
 
-    name = Path(path).name
     try:
-        with Path(path).open("rb") as file, warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"):
             _check_size(name, file)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             return _read(name, book, layout)
@@ -45,7 +44,7 @@ def read_workbook(path: FilePath, layout: Layout) -> tuple[str, _Head, Header, p
         ) from None
 
 
-def _check_size(name: str, file: Any) -> None:
+def _check_size(name: str, file: BinaryIO) -> None:
     parts = zipfile.ZipFile(file).infolist()
     unpacked, packed = sum(p.file_size for p in parts), sum(p.compress_size for p in parts)
     if unpacked > min(MAX_UNPACKED, max(_SMALL, _MOST_PACKING * packed)):
