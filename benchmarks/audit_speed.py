@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import mean, median
 
 import numpy as np
 import pandas as pd
@@ -35,28 +36,48 @@ print(json.dumps([seconds, peak_bytes()]))
 """
 
 
-def measure(repeats: int = 3) -> dict[str, float]:
-    """The best of `repeats` wall times in s, their ratios, and a whole process's peak memory."""
+def measure(rounds: int = 7) -> dict[str, float]:
+    """Medians over the rounds of wall times in s and of their ratios, and peak memory."""
     with tempfile.TemporaryDirectory() as folder:
         year, decade = Path(folder, "year.csv"), Path(folder, "decade.csv")
         write_log(year, YEAR)
         write_log(decade, 10 * YEAR)
-        works = {
-            "read_csv_s": lambda: pd.read_csv(year),
-            "audit_s": lambda: bf.audit(year, SHEET),
-            "audit_ten_times_the_rows_s": lambda: bf.audit(decade, SHEET),
+        _warm(year)
+        pairs = [(_timed(lambda: pd.read_csv(year)), _warm(year)) for _ in range(rounds)]
+        return {
+            "read_csv_s": median(read for read, _ in pairs),
+            "audit_s": median(audit for _, audit in pairs),
+            "audit_over_read_csv": median(audit / read for read, audit in pairs),
+            **_scaling("fresh", lambda log: _fresh(log)[0], year, decade, rounds),
+            **_scaling("warm", _warm, year, decade, rounds),
+            "year_peak_memory_GB": _fresh(year, "with JSON")[1] / 1e9,
+            "decade_peak_memory_GB": _fresh(decade)[1] / 1e9,
         }
-        rounds = [{name: _timed(work) for name, work in works.items()} for _ in range(repeats)]
-        times = {name: min(each[name] for each in rounds) for name in works}
-        fresh = [min(_fresh(log)[0] for _ in range(repeats)) for log in (year, decade)]
-        peak = _fresh(year, "with JSON")[1]
-    return times | {
-        "audit_over_read_csv": times["audit_s"] / times["read_csv_s"],
-        "ten_times_the_rows_over_one": times["audit_ten_times_the_rows_s"] / times["audit_s"],
-        "fresh_audit_s": fresh[0],
-        "fresh_ten_times_the_rows_s": fresh[1],
-        "fresh_ten_times_the_rows_over_one": fresh[1] / fresh[0],
-        "peak_memory_GB": peak / 1e9,
+
+
+def _scaling(
+    kind: str, seconds: Callable[[Path], float], year: Path, decade: Path, rounds: int
+) -> dict[str, float]:
+    """Each decade against the five years timed before it and the five after.
+
+    Both sides then last about as long, and so meet the same drift in the machine's speed. Best
+    times would not: one second can fall wholly in a fast spell, and ten seldom do.
+    """
+    years, decades = [], []
+    for _ in range(rounds):
+        before = [seconds(year) for _ in range(5)]
+        decades.append(seconds(decade))
+        years.append(before + [seconds(year) for _ in range(5)])
+    ratios = [long / mean(short) for long, short in zip(decades, years, strict=True)]
+    best_year = min(short[0] for short in years)
+    return {
+        f"{kind}_year_s": median(map(mean, years)),
+        f"{kind}_decade_s": median(decades),
+        f"{kind}_decade_over_year": median(ratios),
+        f"{kind}_lowest_round": min(ratios),
+        f"{kind}_highest_round": max(ratios),
+        f"{kind}_by_best_times": min(decades) / best_year,
+        f"{kind}_ten_single_years_by_best_times": min(map(sum, years)) / best_year,
     }
 
 
@@ -91,6 +112,10 @@ def _fresh(log: Path, *more: str) -> list[float]:
     """Seconds and peak bytes in a new process, which has no freed memory to use again."""
     child = [sys.executable, "-c", _FRESH, str(log), json.dumps(SHEET), *more]
     return json.loads(subprocess.run(child, check=True, capture_output=True, text=True).stdout)
+
+
+def _warm(log: Path) -> float:
+    return _timed(lambda: bf.audit(log, SHEET))
 
 
 def _timed(work: Callable[[], object]) -> float:

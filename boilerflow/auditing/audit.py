@@ -13,7 +13,7 @@ from boilerflow.auditing.assumptions import RANGED, Assumption, spread
 from boilerflow.auditing.balance import Conditions, balance_rows
 from boilerflow.auditing.costs import USUAL_HOURS, Bill
 from boilerflow.auditing.cycles import Cycles, read_cycles
-from boilerflow.auditing.findings import findings, screen
+from boilerflow.auditing.findings import findings, mark_stuck, screen
 from boilerflow.auditing.firing import Firing, find_firing
 from boilerflow.auditing.inputs import gather
 from boilerflow.auditing.means import DIRECT, INDIRECT, SHARES, Means
@@ -72,18 +72,26 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
     fuel = boiler.fuel
     firing = find_firing(log, boiler, cycles) if log.source else Firing(np.ones(1, bool), {}, [])
     inputs = gather(log, boiler, firing.rows)
+    mark_stuck(log, firing.rows)
+    means = Means(log, firing.rows, inputs.conditions)
+    point = means.point(inputs.conditions)
+    redundant = {
+        name: (means.by_time if name == "feed_flow" else means.by_fuel)(inputs.redundant.pop(name))
+        for name in list(inputs.redundant)
+    }
+    cycling = figures.cycling(log, boiler, firing.rows, cycles)
+
+    # The results are most of a long log's memory, so what needs none of them is done by now.
     results = balance_rows(fuel, inputs.conditions, len(log))
     impossible = screen(log, fuel, inputs.conditions, results, firing.rows)
-    means = Means(log, firing.rows, inputs.conditions, np.isfinite(results["efficiency_indirect"]))
-    point = means.point(inputs.conditions)
-
     summary, warnings = figures.efficiencies(
         log, boiler, inputs.conditions, point, results, means, impossible
     )
-    summary |= figures.operation(log, boiler, point, results, means, inputs.assumed)
-    summary |= figures.cycling(log, boiler, firing.rows, cycles)
+    rise = means.by_fuel(results.pop("enthalpy_rise"))
+    del results["available_heat"]
+    summary |= figures.operation(log, boiler, point, results, means, inputs.assumed) | cycling
     assumed, assumptions = _weigh_assumptions(boiler, point, inputs.assumed, summary)
-    burnt = figures.fuel_burnt(log, summary, means.by_fuel(results["enthalpy_rise"]))
+    burnt = figures.fuel_burnt(log, summary, rise)
     bill = Bill(boiler, burnt, first_known(summary["load_factor"], 1.0))
     savings, together = find_savings(
         boiler, point, summary["peak_steam_flow"], [each.name for each in assumed]
@@ -100,10 +108,6 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
         "rows": len(log),
         "firing_rows": int(firing.rows.sum()),
         "marked_rows": log.marks.count,
-    }
-    redundant = {
-        name: means.by_time(values) if name == "feed_flow" else means.by_fuel(values)
-        for name, values in inputs.redundant.items()
     }
     reconciliation, doubts = reconcile(boiler, point, redundant, log.wet)
 

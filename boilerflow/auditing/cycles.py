@@ -146,6 +146,7 @@ def _times(table: Table, roles: tuple[str, ...], needed: tuple[str, ...]) -> dic
 
 def _pairs(table: Table) -> tuple[Timeline, Array]:
     times = _times(table, ("start", "stop", "date", "stop_date"), ("start", "stop"))
+    times = table.on_24_hours(times, "start", "stop")
     start, stop = timeline_of(times["start"], times.get("date"), table.name), times["stop"]
     if stop.running or (times.get("stop_date", stop).on_calendar and start.on_calendar):
         return start, timeline_of(stop, times.get("stop_date"), table.name).seconds
@@ -158,7 +159,7 @@ def _pairs(table: Table) -> tuple[Timeline, Array]:
 
 
 def _switches(table: Table) -> tuple[Timeline, Array]:
-    times = _times(table, ("time", "date"), ("time", "date"))
+    times = table.on_24_hours(_times(table, ("time", "date"), ("time", "date")), "time")
     timeline = timeline_of(times.get("time"), times.get("date"), table.name)
     state = cells.states(table.column("burner")).values
     table.record("burner")

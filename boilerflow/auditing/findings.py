@@ -71,11 +71,10 @@ def screen(log: Log, fuel: Fuel, c: Conditions, results: dict[str, Array], firin
     results["temperature_excess"][~firing] = np.nan
     for name in ("flue_loss", "dry_gas_loss", "moisture_loss"):
         results[name][too_bad | (results["flue_loss"] >= 1)] = np.nan
-    _mark_stuck(log, firing)
     return too_good
 
 
-def _mark_stuck(log: Log, firing: Array) -> None:
+def mark_stuck(log: Log, firing: Array) -> None:
     """A sensor that mostly changes from row to row, and then does not for long."""
     by_time = log.timeline.by_time
     burning = firing[by_time]

@@ -20,14 +20,12 @@ SHARES = ("flue_loss", *(f"{name}_loss" for name in LOSSES))
 class Means:
     """Means over firing time. Shares of the fuel's heat are weighted by the fuel burnt."""
 
-    def __init__(self, log: Log, firing: Array, conditions: Conditions, complete: Array) -> None:
+    def __init__(self, log: Log, firing: Array, conditions: Conditions) -> None:
         self._firing, self._time = firing, log.weights
         flow = np.broadcast_to(conditions.fuel_flow, firing.shape)
         if (unmetered := firing & ~(flow > 0)).any():
             flow = np.where(unmetered, first_known(typical(flow[firing & ~unmetered]), 1.0), flow)
         self._fuel = self._time * flow
-        # Losses are averaged over the same rows, so that they and the efficiency sum to 1.
-        self._complete = firing & complete if (firing & complete).any() else firing
 
     def by_time(self, values: Real) -> float:
         return mean(values, self._time, self._firing)
@@ -35,8 +33,11 @@ class Means:
     def by_fuel(self, values: Real) -> float:
         return mean(values, self._fuel, self._firing)
 
-    def of_balance(self, values: Real) -> float:
-        return mean(values, self._fuel, self._complete)
+    def of_balance(self, results: dict[str, Array]) -> dict[str, float]:
+        """The losses and the indirect efficiencies over the same rows, so that they sum to 1."""
+        complete = self._firing & np.isfinite(results["efficiency_indirect"])
+        rows = complete if complete.any() else self._firing
+        return {name: mean(results[name], self._fuel, rows) for name in (*INDIRECT, *SHARES)}
 
     def point(self, conditions: Conditions) -> Conditions:
         """The one operating point that stands for the log."""

@@ -12,7 +12,7 @@ from boilerflow.auditing.assumptions import Assumption
 from boilerflow.auditing.balance import Conditions, balance
 from boilerflow.auditing.cycles import Cycles
 from boilerflow.auditing.findings import forbidden, impossible_flows
-from boilerflow.auditing.means import DIRECT, INDIRECT, SHARES, Means, mean, overall
+from boilerflow.auditing.means import DIRECT, Means, mean, overall
 from boilerflow.auditing.reading.clock import HOUR
 from boilerflow.auditing.reading.log import Log
 from boilerflow.auditing.readings import Array, first_known, typical
@@ -38,9 +38,7 @@ def efficiencies(
     means: Means,
     impossible: Array,
 ) -> tuple[dict[str, Any], list[str]]:
-    summary: dict[str, Any] = {
-        name: means.of_balance(results[name]) for name in (*INDIRECT, *SHARES)
-    }
+    summary: dict[str, Any] = means.of_balance(results)
     summary |= {name: means.by_fuel(results[name]) for name in DIRECT}
     warnings = []
     # A few impossible rows are slips. If most are, the rest come from the same faulty meters.

@@ -77,6 +77,7 @@ def test_the_sheet_can_say_what_firing_is(audited, warned):
         ("Stack_C", -999, "not within"),
         ("Stack_C", 9999, "not a possible reading"),
         ("Stack_C", "inf", "not a possible reading"),
+        pytest.param("Stack_C", "9" * 400, "is not a", id="endless digits"),
         ("Stack_C", 0, "dead sensor"),
         ("Stack_C", "", "no stack temperature"),
         ("Stack_C", "230 F", "'230 F' is not a number"),

@@ -50,6 +50,49 @@ def test_clock_times(audited, times, expected):
     assert hours(audited(log(times))) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("times", "expected"),
+    [
+        (["11:00", "12:00", "1:00", "2:30"], [0, 1, 2, 3.5]),
+        (["10", "11", "1", "2"], [0, 1, 3, 4]),
+        (["2:00", "1:00", "12:00", "11:00"], [3, 2, 1, 0]),
+        (["8:00", "12:00", "4:00"] * 2 + ["8:00"], [0, 4, 8, 12, 16, 20, 24]),
+        ([f"{d}/03/2024 {h}:00" for d in (16, 17) for h in (9, 12, 3)], [0, 3, 6, 24, 27, 30]),
+    ],
+)
+def test_a_clock_with_no_am_or_pm_goes_on_into_the_afternoon(audited, warned, times, expected):
+    found = audited(log(times))
+    assert hours(found) == expected
+    assert warned(found, "12-hour clock", "add am and pm")
+
+
+@pytest.mark.parametrize(
+    ("times", "expected"),
+    [
+        (["1:00", "10:00", "11:00"], [0, 9, 10]),
+        (["3 am", "7 am", "11 am"] * 2, [0, 4, 8, 24, 28, 32]),
+        ([f"{d}/03/2024 {h}:00" for d in (16, 17) for h in (2, 11)], [0, 9, 24, 33]),
+        (["9:00", "11:00", "2:00", "13:00"], [7, 9, 0, 11]),
+    ],
+)
+def test_morning_hours_alone_are_no_sign_of_a_12_hour_clock(audited, warned, times, expected):
+    found = audited(log(times))
+    assert hours(found) == expected
+    assert not warned(found, "12-hour clock")
+
+
+@pytest.mark.parametrize(
+    "cycles",
+    [
+        "Start,Stop\n11:30,11:50\n12:20,1:00\n1:20,1:30\n",
+        "Time,Burner\n11:30,on\n11:50,off\n12:20,on\n1:00,off\n1:20,on\n1:30,off\n",
+    ],
+)
+def test_cycles_on_a_12_hour_clock(audited, cycles):
+    found = audited(log(["11:40", "12:40", "1:25"]), cycles)
+    assert (found["load_factor"], found["firing_rows"]) == (pytest.approx(70 / 120), 3)
+
+
 def test_a_date_written_once_holds_across_midnight(audited):
     found = audited(log(["16/03/2024;23:00", ";1:00", "18/03/2024;8:00"], "Fecha;Hora"))
     assert hours(found) == [0, 2, 33]

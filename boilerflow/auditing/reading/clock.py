@@ -40,6 +40,7 @@ class Times(NamedTuple):
     doubt: str = ""
     on_calendar: bool = False
     running: bool = False
+    no_am_or_pm: bool = False
 
     @property
     def known(self) -> Array:
@@ -93,10 +94,11 @@ def _from_numbers(values: Array, title: Title) -> Times:
     if top <= 1 and not whole:
         return Times(nothing, np.round(values * DAY), "fraction of a day")
     if top <= 24 and (whole or (known % 1 > 0.595).any() or np.isin(known % 1, (0, 0.5)).all()):
-        return Times(nothing, values * HOUR, "hour of the day")
+        return Times(nothing, values * HOUR, "hour of the day", no_am_or_pm=True)
     packed = np.round(values * 100) if top <= 24 else values
     if top <= 2400 and (top <= 24 or whole) and not (packed % 100 >= 60).any():
-        return Times(nothing, packed // 100 * HOUR + packed % 100 * 60, "hours and minutes")
+        seconds = packed // 100 * HOUR + packed % 100 * 60
+        return Times(nothing, seconds, "hours and minutes", no_am_or_pm=True)
     if title.says("hour|hora|minutes?|minutos?"):
         size = HOUR if title.says("hour|hora") else 60
         return Times(nothing, values * size, "time elapsed", running=True)
@@ -129,7 +131,8 @@ def _from_text(column: Array | Stamps, order: str | None) -> Times:
         name for name, known in (("date", days), ("time", seconds)) if np.isfinite(known).any()
     ]
     how = " and ".join(parts) + (f", {found.order}" if found.order else "")
-    return Times(days, seconds, how, found.doubt, "date" in parts and found.have_year)
+    on_calendar, bare = "date" in parts and found.have_year, np.isnan([halves, zones]).all()
+    return Times(days, seconds, how, found.doubt, on_calendar, no_am_or_pm=bool(bare))
 
 
 def _with_colons(stamps: Stamps) -> Stamps:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ class Log:
     @cached_property
     def unread(self) -> Array:
         """The rows with a time and no sound reading."""
-        return np.all([np.isnan(values) for values in self.readings.values()], axis=0)
+        return ~_any_known(self.readings.values())
 
     @cached_property
     def weights(self) -> Array:
@@ -74,7 +75,7 @@ def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
     parsed = _parse(table)
     _require_enough(table, boiler)
     times = _times(table)
-    has_readings = np.any([np.isfinite(each.values) for each in parsed.values()], axis=0)
+    has_readings = _any_known(each.values for each in parsed.values())
     timed = (
         np.any([t.known for t in times.values()], axis=0) if times else _plain(table, has_readings)
     )
@@ -93,6 +94,10 @@ def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
             _add_reading(log, table, role, own, *found, boiler)
     _require_enough(table, boiler)
     return log
+
+
+def _any_known(columns: Iterable[Array]) -> Array:
+    return reduce(np.logical_or, map(np.isfinite, columns), np.array(False))
 
 
 def _parse(table: Table) -> dict[str, cells.Parsed]:
@@ -166,7 +171,7 @@ def _timeline(table: Table, times: dict[str, Times], keep: Array | slice) -> Tim
         if len(table.body) > 1:
             table.warnings.append(f"{table.name} has no times, so its rows count equally.")
         return Timeline(np.full(len(table.body), np.nan))
-    kept = {role: t.at(keep) for role, t in times.items()}
+    kept = table.on_24_hours({role: t.at(keep) for role, t in times.items()}, "time")
     timeline = timeline_of(kept.get("time"), kept.get("date"), table.name)
     table.warnings += timeline.warnings
     for role, found in kept.items():

@@ -12,6 +12,7 @@ import pandas as pd
 from boilerflow.auditing.arrays import selection
 from boilerflow.auditing.marks import Marks, name_rows
 from boilerflow.auditing.reading import cells
+from boilerflow.auditing.reading.afternoons import with_afternoons
 from boilerflow.auditing.reading.clock import Times, read_times
 from boilerflow.auditing.reading.grid import Grid, read_grid, row_text
 from boilerflow.auditing.reading.header import Layout
@@ -87,6 +88,18 @@ class Table:
         return read_times(
             self.column(role), title, self.grid.decimal, self.layout.date_order or shown
         )
+
+    def on_24_hours(self, times: dict[str, Times], *roles: str) -> dict[str, Times]:
+        """With the times of these roles moved to the afternoon where their order shows it."""
+        given = [times[role] for role in roles if role in times]
+        if not given or (moved := with_afternoons(given, times.get("date"))) is given:
+            return times
+        self.warnings.append(
+            f"The times of {self.name} are ambiguous: they pass from 12 to 1 with no am or pm. "
+            "They were read as a 12-hour clock that starts in the morning. If that is wrong, add "
+            "am and pm."
+        )
+        return times | dict(zip(roles, moved, strict=True))
 
     def keep_data_rows(
         self, timed: Array, has_readings: Array, is_sum: Array | bool = False
