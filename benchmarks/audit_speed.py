@@ -60,8 +60,7 @@ def _scaling(
 ) -> dict[str, float]:
     """Each decade against the five years timed before it and the five after.
 
-    Both sides then last about as long, and so meet the same drift in the machine's speed. Best
-    times would not: one second can fall wholly in a fast spell, and ten seldom do.
+    Both sides then last about as long, and meet much the same drift in the machine's speed.
     """
     years, decades = [], []
     for _ in range(rounds):
@@ -69,15 +68,12 @@ def _scaling(
         decades.append(seconds(decade))
         years.append(before + [seconds(year) for _ in range(5)])
     ratios = [long / mean(short) for long, short in zip(decades, years, strict=True)]
-    best_year = min(short[0] for short in years)
     return {
         f"{kind}_year_s": median(map(mean, years)),
         f"{kind}_decade_s": median(decades),
         f"{kind}_decade_over_year": median(ratios),
         f"{kind}_lowest_round": min(ratios),
         f"{kind}_highest_round": max(ratios),
-        f"{kind}_by_best_times": min(decades) / best_year,
-        f"{kind}_ten_single_years_by_best_times": min(map(sum, years)) / best_year,
     }
 
 

@@ -73,6 +73,8 @@ FORMS = {
     **{name: SEMICOLONS.encode(name) for name in ("cp1252", "cp850", "mac_roman")},
     "stray byte": SEMICOLONS.encode() + b"\xa0",
     "Chinese code page": text().encode("gbk"),
+    "Japanese remarks": text([[*TITLES, "x"], *([*row, "バーナ"] for row in ROWS)])
+    .replace("í", "i").replace("ó", "o").encode("cp932"),
     "tabs": text(separator="\t", decimal=","),
     "old mac": text(end="\r"),
     "upper case": text().upper(),

@@ -73,7 +73,8 @@ class _Column:
 
     def __init__(self, room: int) -> None:
         self._room, self._count = room, 0
-        self._cells: Array = np.empty(0)
+        self._cells: Array = np.broadcast_to(np.nan, room)  # a blank column takes no memory
+        self._blank = True
         self._cutter: Cutter | None = None
 
     def add(self, cells: Array) -> None:
@@ -82,13 +83,15 @@ class _Column:
         if self._cutter:
             self._cutter.add(cells)
             return
-        count, kind = self._count, self._cells.dtype if self._count else cells.dtype
+        count, self._count = self._count, self._count + len(cells)
+        if self._blank and cells.dtype == float and np.isnan(cells).all():
+            return
+        kind = self._cells.dtype if count else cells.dtype
         if kind != cells.dtype:
             kind = np.dtype(float if {kind.kind, cells.dtype.kind} <= set("iuf") else object)
-        if kind != self._cells.dtype or not count:
+        if kind != self._cells.dtype or self._blank:
             earlier, self._cells = self._cells[:count], np.empty(self._room, kind)
-            self._cells[:count] = earlier
-        self._count += len(cells)
+            self._cells[:count], self._blank = earlier, False
         self._cells[count : self._count] = cells
 
     def series(self, rows: pd.Index) -> pd.Series:

@@ -85,13 +85,14 @@ def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
     del times
     shifted = table.overflowing()
     for role in list(parsed):
-        own = parsed.pop(role).at(keep)
+        own, position = parsed.pop(role).at(keep), table.positions[role]
         table.mark_bad_cells(role, own.bad, "on or off" if role == "burner" else "a number")
         own = own._replace(values=replaced(own.values, shifted))
         if role in SIGNS_OF_FIRING:
             _add_sign(log, table, role, own)
         elif found := unit_of(table, role, own, boiler):
             _add_reading(log, table, role, own, *found, boiler)
+        table.release(position)
     _require_enough(table, boiler)
     return log
 

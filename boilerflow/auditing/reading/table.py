@@ -45,7 +45,7 @@ class Table:
 
     def __init__(self, source: FilePath | pd.DataFrame, layout: Layout) -> None:
         self.grid: Grid = read_grid(source, layout)
-        self.layout, self.name, self.body = layout, self.grid.name, self.grid.body
+        self.layout, self.name = layout, self.grid.name
         self.warnings = list(self.grid.warnings)
         self.titles = layout.titles(self.grid.titles)
         self.source = Source(self.name, self.grid.form)
@@ -60,6 +60,10 @@ class Table:
             raise InputError(f"{self.name} has no rows of readings below its titles.")
         self.positions = self._choose()
         self.marks = Marks(self.body.index.to_numpy())
+
+    @property
+    def body(self) -> pd.DataFrame:
+        return self.grid.body
 
     def column(self, role: str) -> pd.Series:
         return self.body[self.positions[role]]
@@ -81,6 +85,10 @@ class Table:
     def set_aside(self, role: str, why: str) -> None:
         self.warnings.append(f"The column {self.heading(role)} of {self.name} is not used: {why}")
         del self.positions[role]
+
+    def release(self, position: int) -> None:
+        """Let go of a column's cells once they are read, so that the next can use their memory."""
+        del self.body[position]
 
     def times(self, role: str) -> Times:
         title = self.title(role)
@@ -128,7 +136,7 @@ class Table:
         return keep
 
     def keep_rows(self, positions: Array | slice) -> None:
-        self.body = self.body.iloc[positions]
+        self.grid.body = self.body.iloc[positions]
         self.marks = Marks(self.body.index.to_numpy())
 
     def overflowing(self) -> Array:

@@ -27,6 +27,7 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "utf-8", "cp850", "mac_roman", "gbk", "cp932", "cp949")
 _EXPECTED = re.compile(r"(?<![^\0-~])[°º²³áéíóúñüÁÉÍÓÚÑ€£℃](?![^\0-~])")
 _SAMPLE, _BLOCK = 1 << 16, 1 << 18
+_UNIT_WEIGHT = 100  # letters, which a wrong code page can make by chance
 _PADDING = "\x00\x1a"
 
 
@@ -159,7 +160,8 @@ def plain(text: str) -> str:
 
 def _signs(sample: bytes, encoding: str) -> int:
     """How many degree signs and Spanish letters stand among plain ones, if it is so encoded."""
-    return len(_EXPECTED.findall(sample.decode(encoding, "replace")))
+    text = sample.decode(encoding, "replace")
+    return len(_EXPECTED.findall(text)) + _UNIT_WEIGHT * len(re.findall("[°º] ?[CF]\\b", text))
 
 
 def _unmarked_utf16(sample: bytes) -> str | None:
