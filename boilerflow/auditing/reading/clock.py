@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,9 +23,10 @@ _EXCEL_1970 = 25_569
 _HALF = r"([ap])\.? ?m?\.?(?![a-z])"
 _HOUR_LAST = re.compile(r"(.*?)(?:^|[\st_,'-])(\d{1,2})")
 _AFTER_HOUR = re.compile(
-    rf"(\d\d?)(?::(\d\d?(?:[.,]\d+)?))? ?(?:{_HALF})? ?(?:h|hs|hrs?|horas)?\b\.? ?"
+    rf"(\d\d?)(?::(\d\d?))? ?(?:{_HALF})? ?(?:h|hs|hrs?|horas)?\b\.? ?"
     r"(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?$)?(.*)"
 )
+_FRACTION = re.compile(r"(\d\d?:\d\d?)[.,](\d+)")
 _NO_COLON = re.compile(rf"(|.*\s)(\d\d?)(?:[.h] ?(\d\d)(?:\.(\d\d))?|\s?h|(?= ?[ap]))( ?{_HALF})?")
 
 
@@ -114,14 +116,16 @@ def _from_text(column: Array | Stamps, order: str | None) -> Times:
         zones -= zones[zoned][0]
     has_date = np.array([any(c.isdigit() for c in date) for date in dates])
     has_time = stamps.tails != ""
-    found = read_dates([*dates, *late_dates], order)
+    places, different = pd.factorize(np.array([*dates, *late_dates], object))
+    found = read_dates(different, order)
+    day_of = found.days[places]
 
     def read(head: Array, tail: Array) -> tuple[Array, Array]:
         hour, half = hour_of[head], halves[tail]
         hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, hour))
         seconds = hour * HOUR + past_hour[tail]
         seconds[seconds > DAY] = np.nan
-        days = first_known(found.days[head], found.days[len(dates) + tail])
+        days = first_known(day_of[head], day_of[len(dates) + tail])
         spoilt = (has_date[head] & np.isnan(days)) | (has_time[tail] & np.isnan(seconds))
         days[spoilt] = seconds[spoilt] = np.nan
         return days, seconds - np.nan_to_num(zones[tail])
@@ -168,10 +172,19 @@ def _date_and_hour(text: str) -> tuple[str, float]:
 
 def _rest_of_time(text: str) -> tuple[str, float, float, float]:
     """Any date that follows, seconds past the hour, 0 for a.m. or 12 for p.m., and the zone."""
+    if not (exact := _FRACTION.match(text)):
+        return _in_whole_seconds(text)
+    # A logger's milliseconds make nearly every text different, but the rest of it repeats.
+    date, seconds, half, zone = _in_whole_seconds(exact[1] + text[exact.end() :])
+    return date, seconds + float("." + exact[2]), half, zone
+
+
+@lru_cache(maxsize=8192)
+def _in_whole_seconds(text: str) -> tuple[str, float, float, float]:
     match = _AFTER_HOUR.fullmatch(re.sub(r"(?<=\d)(?=[a-z])", " ", plain(text[:80])))
     if not match or int(match[1]) > 59:
         return "", np.nan, np.nan, np.nan
-    seconds = float((match[2] or "0").replace(",", "."))
+    seconds = int(match[2] or 0)
     offset = np.nan
     if match[4]:
         offset = (HOUR * int(match[5]) + 60 * int(match[6] or 0)) * (1 if match[4] == "+" else -1)

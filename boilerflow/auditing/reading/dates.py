@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import date
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +29,7 @@ class Dates(NamedTuple):
     have_year: bool
 
 
-def read_dates(texts: Sequence[str], order: str | None) -> Dates:
+def read_dates(texts: Sequence[str] | Array, order: str | None) -> Dates:
     """One order serves all the dates: that which reads the most, then keeps them closest."""
     fields = [_fields(text) for text in texts]
     read = {
@@ -59,7 +58,6 @@ def read_dates(texts: Sequence[str], order: str | None) -> Dates:
     return Dates(read[best], ORDERS[best] if matters else "", doubt, have_year)
 
 
-@lru_cache(maxsize=1024)
 def _fields(text: str) -> tuple[str, ...]:
     """The day, month and year as written, with a month's name as "m3"."""
     if packed := re.fullmatch(r"\s*((?:19|20)\d\d)(\d\d)(\d\d)\s*", text):
@@ -82,7 +80,6 @@ def _own_order(parts: tuple[str, ...]) -> str | None:
     return "mdy" if parts[0][0] == "m" else "dmy" if parts[1][0] == "m" else None
 
 
-@lru_cache(maxsize=1024)
 def _day(parts: tuple[str, ...], order: str) -> float:
     if not parts:
         return np.nan

@@ -150,6 +150,8 @@ def plain(text: str) -> str:
     >>> plain("Presión  del vapor (kgf /cm²)"), plain("Tª humos ºC")
     ('presion del vapor (kgf /cm2)', 't humos c')
     """
+    if text.isascii():
+        return " ".join(text.lower().split())
     with suppress(UnicodeError):
         text = text.encode("cp1252").decode()  # UTF-8 that was once opened as a code page
     text = re.sub("[°º˚ª]", " ", text).replace("\u2212", "-")
