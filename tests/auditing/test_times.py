@@ -184,6 +184,13 @@ def test_faulty_cycles_are_named_and_no_time_counts_twice(audited, warned):
     assert warned(found, "No reading falls within the cycles")
 
 
+def test_durations_written_like_times_check_the_cycles(audited):
+    cycles = (
+        "Start,Stop,Duration\n23:00,23:20,0:20\n23:30,23:40,\n23:50,0:30,0:40\n0:50,1:00,0:45\n"
+    )
+    assert list(audited(LOG, cycles).cycles.note.str.contains("duration")) == [0, 0, 0, 1]
+
+
 def test_a_clock_that_runs_ahead_is_measured(audited, warned):
     burns = [(10, 25), (45, 70), (100, 112)]
     states = (f"{m},{int(any(a <= m <= b for a, b in burns))},220\n" for m in range(130))
