@@ -122,6 +122,11 @@ def findings(
         yield f"CO is {1e6 * point.CO:.0f} ppm. Have the burner serviced before trimming its air."
     if summary["oversizing"] > _OVERSIZED:
         yield f"The boiler is oversized: its rating is {summary['oversizing']:.1f} times the peak."
+    if log.hides_peaks and np.isnan(summary["peak_steam_flow"]):
+        yield (
+            "The flows are means over hours or days, which hide the peak. To judge the boiler's "
+            "size, give peak_steam_flow in the sheet."
+        )
     if summary["load"] > 1.15:
         yield f"The steam flow is {100 * summary['load']:.0f} % of the rating. Check both."
     if summary["starts_per_hour"] > _FREQUENT_STARTS:
@@ -172,5 +177,9 @@ def _missing(log: Log, point: Conditions, assumed: Sequence[Assumption]) -> Iter
     for each in assumed:
         if each.name in _COSTLY_GUESSES or each.moves == "fuel_flow":
             value = show(each.value, each.unit) if each.unit else each.value
-            key = "rated_steam_flow and a flow" if each.name == "load" else each.name
+            key = each.name
+            if key == "load":
+                flow = np.isnan(point.steam_flow) and np.isnan(point.fuel_flow)
+                lacks = {"rated_steam_flow": np.isnan(point.rated_steam_flow), "a flow": flow}
+                key = " and ".join(name for name, lacking in lacks.items() if lacking)
             yield f"{each.name} is assumed to be {value} ({each.why}). Give {key} in the sheet."

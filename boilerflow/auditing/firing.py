@@ -49,7 +49,8 @@ def find_firing(log: Log, boiler: Boiler, cycles: Cycles | None) -> Firing:
             fresh = np.isnan(state) & np.isfinite(verdict[0])
             if fresh.any():
                 np.copyto(state, verdict[0], where=fresh)
-                decided[verdict[1]], first = int(fresh.sum()), first or sign
+                decided[verdict[1]] = int(fresh.sum())
+                first = first or ("" if sign == "word" else sign)  # a word decides only its own row
     log.marks.add(
         (state == 0) & signs.shows_flame(), "taken as idle, though O2 and the stack show a flame"
     )
@@ -85,6 +86,7 @@ class _Signs:
             "CO2": self._carbon_dioxide,
             "cycles": self._cycles,
             "fuel_meter": self._meter_at_rest,
+            "word": self._said_off,
             "stack_temperature": self._hot_stack,
             "nothing": self._nothing_read,
             "always": lambda: (np.ones(len(self.log)), "taken as firing, with no sign against it"),
@@ -139,6 +141,11 @@ class _Signs:
             return None
         state = np.where(self.log.readings["fuel_flow"] == 0, 0, np.nan)
         return state, "idle where the fuel meter has not moved"
+
+    def _said_off(self) -> _Verdict:
+        if not self.log.said_off.any():
+            return None
+        return np.where(self.log.said_off, 0, np.nan), "idle where a cell says that it was off"
 
     def shows_flame(self) -> Array:
         oxygen = self.log.readings.get("O2", np.nan)

@@ -76,7 +76,8 @@ def operation(
     """How hard the boiler is worked while it fires."""
     load, rating = results["load"], point.rated_steam_flow
     told = all(each.name != "load" for each in assumed)
-    peak = boiler.values.get("peak_steam_flow", typical(load, 0.99) * rating if told else np.nan)
+    seen = told and not log.hides_peaks
+    peak = boiler.values.get("peak_steam_flow", typical(load, 0.99) * rating if seen else np.nan)
     return {
         **{name: getattr(point, name) for name in MEAN_READINGS},
         "temperature_excess": means.by_fuel(results["temperature_excess"]),
@@ -105,9 +106,8 @@ def cycling(log: Log, boiler: Boiler, firing: Array, cycles: Cycles | None) -> d
     if log.timeline.step <= _FINE_STEP:
         state = firing[order]
         changes = np.cumsum(run_lengths(state))[:-1]
-        lengths = np.add.reduceat(durations[order], changes)[
-            :-1
-        ]  # the first and last are cut short
+        # The first spell and the last are cut short by the log's ends.
+        lengths = np.add.reduceat(durations[order], changes)[:-1]
         burning = (np.arange(len(lengths)) % 2 == 0) != state[0]
         starts = (state[1:] & ~state[:-1]).sum()
         if log.timeline.span >= _SHORTEST_WATCH:

@@ -72,6 +72,7 @@ FORMS = {
     **{name: SEMICOLONS.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
     **{name: SEMICOLONS.encode(name) for name in ("cp1252", "cp850", "mac_roman")},
     "stray byte": SEMICOLONS.encode() + b"\xa0",
+    "stray byte after a mark": SEMICOLONS.encode("utf-8-sig") + b"\xa0",
     "Chinese code page": text().encode("gbk"),
     "Japanese remarks": text([[*TITLES, "x"], *([*row, "バーナ"] for row in ROWS)])
     .replace("í", "i").replace("ó", "o").encode("cp932"),
@@ -153,6 +154,9 @@ def test_two_sheets_of_readings_are_chosen_or_joined(tmp_path, sheet, same):
         (text([TITLES]).encode(), "no rows of readings"),
         (text(ROWS).encode(), "no row of column titles"),
         (b"Time,TT-104\n8:00,200\n", r"'TT-104'.*\[columns\]"),
+        (b"Time,Tag,Value\n8:00,Stack (C),200\n", "a column for each reading"),
+        (b"Time,8:00,9:00\nStack (C),200,210\nO2 (%),3,3\n", "a row for each time"),
+        (b"Time  Stack(C)\n8:00  200\n", "tabs or bars between the cells"),
         (text(decimal=",").encode(), "more cells than titles"),
         (text().replace("220", '"220').encode(), "quotation mark.* row 3"),
         (text().replace("220", '"220').replace("205", '205"').encode(), "quotation mark.* row 3"),

@@ -45,6 +45,12 @@ def test_time_stamps(audited, warned, stamp):
         (["8:00", "16:00"] * 3, [0, 8, 24, 32, 48, 56]),
         (["2024-03-31 01:30+01:00", "2024-03-31 03:00+02:00"], [0, 0.5]),
         (["16/03/2024 23:00", "17/03/2024", "17/03/2024 1:00"], [0, 1, 2]),
+        (["2024-03-10 01:30-05:00", "2024-03-10 03:00-04:00"], [0, 0.5]),
+        (["3/16/2024 4:00:00 AM -05:00", "3/16/2024 5:00:00 AM -05:00"], [0, 1]),
+        (["11 am", "noon", "11 pm", "12 midnight"], [0, 1, 12, 13]),
+        (["0:00:00", "12:00:00", "36:00:00", "120:30:00"], [0, 12, 36, 120.5]),
+        (["16-03", "17-03", "18-03"], [0, 24, 48]),
+        (["Jan 24", "Jan 25", "Feb 1"], [0, 24, 192]),
     ],
 )
 def test_clock_times(audited, times, expected):
@@ -92,6 +98,29 @@ def test_morning_hours_alone_are_no_sign_of_a_12_hour_clock(audited, warned, tim
 def test_cycles_on_a_12_hour_clock(audited, cycles):
     found = audited(log(["11:40", "12:40", "1:25"]), cycles)
     assert (found["load_factor"], found["firing_rows"]) == (pytest.approx(70 / 120), 3)
+
+
+@pytest.mark.parametrize(
+    ("title", "times", "expected"),
+    [
+        ("Year;Month;Day;Hour;Minute", ["2024;2;28;23;30", "2024;3;1;0;0"], [0, 24.5]),
+        ("Mes;Día;Hora", ["Diciembre;30;8:00", ";31;8:00", "Enero;1;9:00"], [0, 24, 49]),
+        ("Hour;Min;Sec", ["8;0;0", "8;7;30"], [0, 0.125]),
+        ("Day;Time", ["30;8:00", "31;8:00", "2;8:00"], [0, 24, 72]),
+        ("Time;AM/PM", ["10:00;AM", "12:00;PM", "6:00;p.m.", "12:30;AM"], [0, 2, 8, 14.5]),
+        ("Time (mm:ss)", ["00:00", "07:30", "45:00"], [0, 0.125, 0.75]),
+        ("Time (hh:mm:ss)", ["00:00:00", "07:30:00"], [0, 7.5]),
+        ("Time;Day;Month", ["2024-02-27 8:00;27;2", "2024-03-01 8:00;1;3"], [0, 72]),
+    ],
+)
+def test_a_time_in_several_columns(audited, title, times, expected):
+    found = audited(log(times, title))
+    assert hours(found) == pytest.approx(expected)
+    assert (found.rows.note == "").all()
+
+
+def test_one_hour_past_24_is_a_slip(audited):
+    assert list(audited(log(["13:00", "41:00", "15:00"])).rows.time.isna()) == [False, True, False]
 
 
 def test_a_date_written_once_holds_across_midnight(audited):

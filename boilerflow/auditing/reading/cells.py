@@ -32,6 +32,10 @@ _STATES = {
     0.0: r"off|false|no|n|falso|stop(?:ped)?|idle|stand ?-?by|(?:pre|post)?[ -]?purge|lock ?out"
     r"|apagad[oa]|parad[oa]|paro|detenido|(?:en )?espera|inactivo|barrido|reposo",
 }
+_OFF = re.compile(
+    r"(?:(?:boiler|burner|caldera|quemador) )?"
+    r"(?:off|stopped|idle|stand ?-?by|shut ?down|apagad[oa]|parad[oa]|paro|detenid[oa])"
+)
 
 
 class Parsed(NamedTuple):
@@ -112,6 +116,12 @@ def states(column: pd.Series) -> Parsed:
     levels, blank = (np.array([*map(read, cells)])[codes] for read in (_level, is_blank))
     dark = _NO_FLAME * typical(levels, 0.99) if (levels % 1 > 0).any() else 0
     return Parsed(np.where(np.isnan(levels), np.nan, levels > dark), blank)
+
+
+def say_off(column: pd.Series) -> Array:
+    """Where the operator wrote that the boiler was off, for want of a reading."""
+    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
+    return np.array([bool(_OFF.fullmatch(plain(str(cell)[:40]))) for cell in cells])[codes]
 
 
 def _simple(cell: Any, decimal: str) -> float:

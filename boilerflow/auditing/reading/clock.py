@@ -12,20 +12,23 @@ import pandas as pd
 
 from boilerflow.auditing.arrays import in_blocks
 from boilerflow.auditing.reading import cells
-from boilerflow.auditing.reading.dates import read_dates
+from boilerflow.auditing.reading.dates import across_months, read_dates
 from boilerflow.auditing.reading.stamps import Stamps
 from boilerflow.auditing.reading.text import plain
 from boilerflow.auditing.reading.titles import Title
 from boilerflow.auditing.readings import Array, first_known, typical
 
 DAY, HOUR = 86_400.0, 3600.0
+DAY_NUMBER = "day number"
 _EXCEL_1970 = 25_569
 _HALF = r"([ap])\.? ?m?\.?(?![a-z])"
-_HOUR_LAST = re.compile(r"(.*?)(?:^|[\st_,'-])(\d{1,2})")
+_HOUR_LAST = re.compile(r"(.*?)(?:^|[\st_,'-])(\d{1,4})")
 _AFTER_HOUR = re.compile(
     rf"(\d\d?)(?::(\d\d?))? ?(?:{_HALF})? ?(?:h|hs|hrs?|horas)?\b\.? ?"
     r"(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?$)?(.*)"
 )
+_NOON = re.compile(r"(?:\b12 ?)?(?:noon|midday|mediodia)$")
+_MIDNIGHT = re.compile(r"(?:\b12 ?)?(?:midnight|medianoche)$")
 _FRACTION = re.compile(r"(\d\d?:\d\d?)[.,](\d+)")
 _NO_COLON = re.compile(rf"(|.*\s)(\d\d?)(?:[.h] ?(\d\d)(?:\.(\d\d))?|\s?h|(?= ?[ap]))( ?{_HALF})?")
 
@@ -64,9 +67,23 @@ def read_times(column: pd.Series, title: Title, decimal: str, order: str | None)
     sample = column.head(2000).dropna().head(200)
     if 2 * sum(cells.is_number(cell) and "h" not in str(cell) for cell in sample) > len(sample):
         return _from_numbers(cells.numbers(column, decimal).values, title)
-    return _from_text(
-        column.array if isinstance(column.array, Stamps) else column.to_numpy(object), order
-    )
+    texts = column.array if isinstance(column.array, Stamps) else column.to_numpy(object)
+    return _by_stopwatch(_from_text(texts, order), title)
+
+
+def _by_stopwatch(times: Times, title: Title) -> Times:
+    """Hours past 24 are slips, unless they count on. A title of mm:ss makes them minutes."""
+    seconds, undated = times.seconds, np.isnan(times.days).all()
+    if undated and re.search(r"(?<!h )\b(?:mm ss|min se[cg])\b", title.words):
+        seconds = seconds if (seconds % 60 > 0).any() else seconds / 60
+        return Times(times.days, seconds, "minutes and seconds", running=True)
+    if not (undated and (beyond := seconds > DAY).any()):
+        return times
+    counts_on = beyond.sum() > 1 and (np.diff(seconds[np.isfinite(seconds)]) >= 0).all()
+    if counts_on or title.says("elapsed|transcurrido"):
+        return Times(times.days, seconds, "time elapsed", running=True)
+    seconds[beyond] = np.nan
+    return times
 
 
 def _from_epoch(seconds: Array, how: str) -> Times:
@@ -91,8 +108,9 @@ def _from_numbers(values: Array, title: Title) -> Times:
     if 2e4 < middle < 8e4:
         days = np.where(abs(values - 5e4) < 5e4, values - _EXCEL_1970, np.nan)
         return _from_epoch(np.round(days * DAY), "spreadsheet day number")
-    if title.role == "date":
-        return Times(np.where(abs(values) < 1e4, values, np.nan), nothing, "day number")
+    if title.role.endswith("date"):
+        days = np.where(abs(values) < 1e4, values, np.nan)
+        return Times(across_months(days), nothing, DAY_NUMBER)
     if top <= 1 and not whole:
         return Times(nothing, np.round(values * DAY), "fraction of a day")
     if top <= 24 and (whole or (known % 1 > 0.595).any() or np.isin(known % 1, (0, 0.5)).all()):
@@ -119,12 +137,14 @@ def _from_text(column: Array | Stamps, order: str | None) -> Times:
     places, different = pd.factorize(np.array([*dates, *late_dates], object))
     found = read_dates(different, order)
     day_of = found.days[places]
+    dated = np.isfinite(day_of).any()
 
     def read(head: Array, tail: Array) -> tuple[Array, Array]:
         hour, half = hour_of[head], halves[tail]
         hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, hour))
         seconds = hour * HOUR + past_hour[tail]
-        seconds[seconds > DAY] = np.nan
+        if dated:  # and else it may be a stopwatch
+            seconds[seconds > DAY] = np.nan
         days = first_known(day_of[head], day_of[len(dates) + tail])
         spoilt = (has_date[head] & np.isnan(days)) | (has_time[tail] & np.isnan(seconds))
         days[spoilt] = seconds[spoilt] = np.nan
@@ -159,6 +179,7 @@ def _with_colon(cell: Any) -> str:
     if isinstance(cell, timedelta) and cell <= timedelta(days=1):
         return "24:00" if cell.days == 1 else str(cell)
     text = "" if cells.is_blank(cell) else plain(str(cell)[:80])
+    text = _MIDNIGHT.sub("12 am", _NOON.sub("12 pm", text))
     match = None if ":" in text else _NO_COLON.fullmatch(text)
     if not match or (match[4] and not match[1]):  # 16.03.09 alone is a date
         return text if ":" in text or not text else f"{text} 0:"

@@ -40,6 +40,7 @@ class Grid:
     decimal: str = "."
     above: list[tuple[int, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unfinished_row: int | None = None
 
 
 def read_grid(source: FilePath | pd.DataFrame, layout: Layout) -> Grid:
@@ -100,7 +101,14 @@ def _from_text(name: str, text: Text, layout: Layout) -> Grid:
     body = read_body(name, below, count, separator, decimal, header)
     form = f"{text.encoding} text with {_SEPARATORS[separator]}"
     form += " and decimal commas" if decimal == "," else ""
-    return Grid(name, form, header.titles, body, decimal, _above(head, header), doubts)
+    cut = len(body) > 1 and _ends_within_a_row(text.ending, separator, len(header.titles))
+    unfinished = int(body.index[-1]) if cut else None
+    return Grid(name, form, header.titles, body, decimal, _above(head, header), doubts, unfinished)
+
+
+def _ends_within_a_row(ending: str, separator: str, width: int) -> bool:
+    before, last = ["", *ending.split("\n")][-2:]
+    return bool(last) and last.count(separator) < min(before.count(separator), width - 1)
 
 
 def _records(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
@@ -11,14 +12,13 @@ import pandas as pd
 
 from boilerflow.auditing.arrays import replaced, selection
 from boilerflow.auditing.marks import Marks
-from boilerflow.auditing.reading import cells, totalisers
-from boilerflow.auditing.reading.clock import Times
+from boilerflow.auditing.reading import cells, totalisers, when
 from boilerflow.auditing.reading.columns import in_si, unit_of
 from boilerflow.auditing.reading.header import ByHand
 from boilerflow.auditing.reading.measures import Measure
 from boilerflow.auditing.reading.table import Source, Table
-from boilerflow.auditing.reading.timeline import Timeline, timeline_of
-from boilerflow.auditing.reading.titles import DRY, LIKELY, TOTAL, WET
+from boilerflow.auditing.reading.timeline import Timeline
+from boilerflow.auditing.reading.titles import DRY, TOTAL, WET, read_title
 from boilerflow.auditing.readings import READINGS, SIGNS_OF_FIRING, Array, first_known, typical
 from boilerflow.auditing.sheet import Boiler
 from boilerflow.errors import InputError
@@ -27,7 +27,9 @@ from boilerflow.properties import water
 from boilerflow.quantities import ATMOSPHERE
 
 _ERROR_CODES = (999, 999.9, 9999, 99_999, 32_767, 65_535)
-_OFTEN = 0.4
+_WHICH_BOILER = r"(?:boiler|caldera|unit|unidad|equipo)(?: (?:no|n|id|name|number|numero))?"
+_SAMPLE, _NAMING_COLUMNS = 20, 4
+_LONGEST_PEAK = 2 * 3600.0
 _METER_NOISE, _SPIKE = 0.02, 20  # of a high reading
 
 
@@ -36,6 +38,7 @@ class Log:
     """`readings` are NaN where a cell is `blank` or bad.
 
     Flows in `averaged` are means since the row before, and gases in `wet` were measured wet.
+    Rows that `said_off` have a word such as "off" for their stack temperature or their fuel.
     """
 
     timeline: Timeline
@@ -45,6 +48,7 @@ class Log:
     blank: dict[str, Array] = field(default_factory=dict)
     averaged: set[str] = field(default_factory=set)
     wet: set[str] = field(default_factory=set)
+    said_off: Array | np.bool_ = np.False_
     fuel_pressure_unit: Measure | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -59,14 +63,18 @@ class Log:
     @cached_property
     def unread(self) -> Array:
         """The rows with a time and no sound reading."""
-        return ~_any_known(self.readings.values())
+        return ~(_any_known(self.readings.values()) | self.said_off)
+
+    @property
+    def hides_peaks(self) -> bool:
+        """Whether the flow that gives the load is a mean over a shift or more."""
+        flow = next((f for f in ("steam_flow", "feed_flow") if f in self.readings), "fuel_flow")
+        return flow in self.averaged and typical(self.weights) > _LONGEST_PEAK
 
     @cached_property
     def weights(self) -> Array:
         """The seconds that each row stands for; 1 each if the log has no times."""
-        seconds = (
-            totalisers.intervals(self.timeline) if self.averaged else self.timeline.durations()
-        )
+        seconds = self.timeline.intervals() if self.averaged else self.timeline.durations()
         return replaced(seconds, np.isnan(seconds), 1.0)
 
 
@@ -74,19 +82,25 @@ def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
     table = Table(source, boiler.layout)
     parsed = _parse(table)
     _require_enough(table, boiler)
-    times = _times(table)
+    _warn_of_several_boilers(table)
+    times = when.read_when(table)
     has_readings = _any_known(each.values for each in parsed.values())
-    timed = (
-        np.any([t.known for t in times.values()], axis=0) if times else _plain(table, has_readings)
-    )
+    timed = when.timed_rows(times) if times else _plain(table, has_readings)
     is_sum = bool(times) and _ends_in_sum(table, parsed, timed)
-    keep = selection(table.keep_data_rows(timed, has_readings, is_sum))
-    log = Log(_timeline(table, times, keep), table.marks, table.source, warnings=table.warnings)
+    kept = table.keep_data_rows(timed, has_readings, is_sum)
+    timeline, keep = when.timeline(table, times, kept, has_readings), selection(kept)
+    log = Log(timeline, table.marks, table.source, warnings=table.warnings)
     del times
+    table.mark_unfinished()
     shifted = table.overflowing()
     for role in list(parsed):
         own, position = parsed.pop(role).at(keep), table.positions[role]
-        table.mark_bad_cells(role, own.bad, "on or off" if role == "burner" else "a number")
+        bad = own.bad
+        if role in ("stack_temperature", "fuel_flow") and bad.any():
+            off = bad.copy()
+            off[bad] = cells.say_off(table.column(role)[bad])
+            log.said_off, bad = log.said_off | off, bad & ~off
+        table.mark_bad_cells(role, bad, "on or off" if role == "burner" else "a number")
         own = own._replace(values=replaced(own.values, shifted))
         if role in SIGNS_OF_FIRING:
             _add_sign(log, table, role, own)
@@ -94,6 +108,9 @@ def read_log(source: FilePath | pd.DataFrame, boiler: Boiler) -> Log:
             _add_reading(log, table, role, own, *found, boiler)
         table.release(position)
     _require_enough(table, boiler)
+    if log.averaged:
+        gap = "it follows a long gap, over which its amounts are spread: check its date"
+        log.marks.add(timeline.after_gaps(), gap)
     return log
 
 
@@ -121,28 +138,42 @@ def _require_enough(table: Table, boiler: Boiler) -> None:
     found = set(table.positions)
     metered = "fuel_flow" in found and found & {"steam_flow", "feed_flow"}
     from_sheet = "stack_temperature" in boiler.values and found & set(READINGS)
-    if not ("stack_temperature" in found or metered or from_sheet):
-        raise InputError(
-            f"{table.name} has no column of stack temperatures, nor both steam and fuel flows. Its "
-            f"titles are {table.headings()}. Under [columns] in the boiler sheet, put "
-            f'stack_temperature = "its title". {" ".join(table.warnings)}'.rstrip()
+    if "stack_temperature" in found or metered or from_sheet:
+        return
+    fix = 'Under [columns] in the boiler sheet, put stack_temperature = "its title".'
+    if len(table.titles) == 1 or _names_readings_downwards(table):
+        fix = (
+            "It needs a column for each reading and a row for each time, with commas, semicolons, "
+            "tabs or bars between the cells."
         )
+    raise InputError(
+        f"{table.name} has no column of stack temperatures, nor both steam and fuel flows. Its "
+        f"titles are {table.headings()}. {fix} {' '.join(table.warnings)}".rstrip()
+    )
 
 
-def _times(table: Table) -> dict[str, Times]:
-    if not {"time", "date"} & set(table.positions) and "time" not in table.layout.columns:
-        first = table.body[0].head(20).astype(object).astype(str)
-        if not table.titles[0].role and first.str.contains(r"\d:\d\d").mean() > 0.5:
-            table.positions["time"] = 0
-            table.titles[0] = table.titles[0]._replace(role="time", rank=LIKELY)
-    times: dict[str, Times] = {}
-    for role in [role for role in ("time", "date") if role in table.positions]:
-        if (found := table.times(role)).known.any():
-            times[role] = found
-            table.record(role, how=found.how)
-        else:
-            table.set_aside(role, "write times like 14:30, and dates like 2024-03-16.")
-    return times
+def _names_readings_downwards(table: Table) -> bool:
+    """As in a list of tags and values, or a table on its side."""
+    return any(
+        isinstance(cell, str) and read_title(cell).role in READINGS
+        for cell in table.body.iloc[:_SAMPLE, :_NAMING_COLUMNS].to_numpy(object).ravel()
+    )
+
+
+def _warn_of_several_boilers(table: Table) -> None:
+    for position, title in enumerate(table.titles):
+        if not title.role and re.fullmatch(_WHICH_BOILER, title.words):
+            counts = table.body[position].value_counts()
+            repeated = pd.Series(counts.index[counts > 1])
+            names = [
+                cells.written(name) for name in repeated if name != table.grid.titles[position]
+            ]
+            if len(names) > 1 and not (cells.states(repeated).values == 0).any():  # not on and off
+                table.warnings.append(
+                    f"The column {table.grid.titles[position]!r} of {table.name} names several "
+                    f"boilers ({', '.join(names[:6])[:80]}), whose rows were all taken as one's. "
+                    "Save each boiler's rows in a file of their own."
+                )
 
 
 def _plain(table: Table, has_readings: Array) -> Array:
@@ -165,31 +196,6 @@ def _ends_in_sum(table: Table, parsed: dict[str, cells.Parsed], timed: Array) ->
             matches |= np.isclose(below, np.nanmean(above), rtol=1e-3) & ~np.isin(below, above)
             is_sum[end:] &= matches | np.isnan(below)
     return is_sum
-
-
-def _timeline(table: Table, times: dict[str, Times], keep: Array | slice) -> Timeline:
-    if not times:
-        if len(table.body) > 1:
-            table.warnings.append(f"{table.name} has no times, so its rows count equally.")
-        return Timeline(np.full(len(table.body), np.nan))
-    kept = table.on_24_hours({role: t.at(keep) for role, t in times.items()}, "time")
-    timeline = timeline_of(kept.get("time"), kept.get("date"), table.name)
-    table.warnings += timeline.warnings
-    for role, found in kept.items():
-        unread = ~found.known
-        written = unread.copy()
-        written[unread] = [not cells.is_blank(cell) for cell in table.column(role)[unread]]
-        table.mark_bad_cells(role, written, f"a {role}")
-        if role == next(iter(kept)):
-            table.marks.add(np.isnan(timeline.seconds) & ~written, "there is no time")
-    repeats = timeline.repeats
-    if repeats.mean() < _OFTEN:
-        table.marks.add(repeats, "its time is also an earlier row's, so they share that time")
-    else:
-        table.warnings.append(
-            f"Many rows of {table.name} have the same time. They were all taken as one boiler's."
-        )
-    return timeline
 
 
 def _add_sign(log: Log, table: Table, role: str, parsed: cells.Parsed) -> None:
@@ -226,6 +232,12 @@ def _add_reading(
         wet = title.says(WET) or (boiler.words.get("logged_gas") == "wet" and not title.says(DRY))
         said = "in wet gas" if wet else "in dry gas"
         log.wet |= {role} if wet else set()
+        if unit.name == "%" and 0 < typical(numbers[numbers > 0], 0.99) <= reading.high:
+            table.warnings.append(
+                f"The column {table.heading(role)} is ambiguous: it was read in %, but its numbers "
+                f'are as small as fractions. If they are, put {role} = {{ unit = "fraction" }} '
+                "under [columns] in the boiler sheet."
+            )
     else:  # an analyser's faults matter only while the burner fires, and are judged then
         outside = (values < reading.low) | (values > reading.high)
         if reading.minor and (outside | faulty | np.isnan(values)).all():

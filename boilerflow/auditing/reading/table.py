@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,16 +16,13 @@ from boilerflow.auditing.reading.afternoons import with_afternoons
 from boilerflow.auditing.reading.clock import Times, read_times
 from boilerflow.auditing.reading.grid import Grid, read_grid, row_text
 from boilerflow.auditing.reading.header import Layout
-from boilerflow.auditing.reading.text import plain
+from boilerflow.auditing.reading.other_rows import Column, Titles, names_a_total
+from boilerflow.auditing.reading.time_parts import with_parts
 from boilerflow.auditing.reading.titles import GUESSED, SURE, WET, Title
 from boilerflow.auditing.readings import READINGS, Array, label
 from boilerflow.errors import InputError, suggest
 from boilerflow.files import FilePath
 
-_TOTALS = re.compile(
-    r"\b(?:(?:sub ?)?total(?:s|es)?|sum|suma|sumatoria|averages?|avg|mean|median|media|promedios?"
-    r"|prom|min|max|m[ai][nx]im\w+|std|stdev|desviacion)\b"
-)
 _TEXTS_QUOTED = 8
 
 
@@ -48,6 +45,8 @@ class Table:
         self.layout, self.name = layout, self.grid.name
         self.warnings = list(self.grid.warnings)
         self.titles = layout.titles(self.grid.titles)
+        if not layout.of_cycles:
+            self.titles = with_parts(self.titles, self.grid.titles)
         self.source = Source(self.name, self.grid.form)
         self.source.columns = [
             {"title": text, "role": "", "unit": "", "how": "not used"} for text in self.grid.titles
@@ -90,12 +89,12 @@ class Table:
         """Let go of a column's cells once they are read, so that the next can use their memory."""
         del self.body[position]
 
-    def times(self, role: str) -> Times:
+    def times(self, role: str, part: pd.Series | None = None) -> Times:
+        """Of a column, or of a `part` of each of its cells."""
         title = self.title(role)
         shown = "dmy" if title.says("dd mm") else "mdy" if title.says("mm dd [ya]+") else None
-        return read_times(
-            self.column(role), title, self.grid.decimal, self.layout.date_order or shown
-        )
+        column = self.column(role) if part is None else part
+        return read_times(column, title, self.grid.decimal, self.layout.date_order or shown)
 
     def on_24_hours(self, times: dict[str, Times], *roles: str) -> dict[str, Times]:
         """With the times of these roles moved to the afternoon where their order shows it."""
@@ -113,17 +112,27 @@ class Table:
         self, timed: Array, has_readings: Array, is_sum: Array | bool = False
     ) -> Array:
         """Leave out blank rows, totals and remarks, all of which lack a time. Returns the rest."""
-        doubtful = self.body[~timed]
+        doubtful, keep = self.body[~timed], timed.copy()
         filled = doubtful.notna().any(axis=1).to_numpy()
-        keep = timed.copy()
         self.source.blank_rows = int((~filled).sum())
         sums = np.broadcast_to(is_sum, keep.shape)
         positions = np.flatnonzero(~timed)[filled]
-        for position, (number, *row) in zip(positions, doubtful[filled].itertuples(), strict=True):
-            text = row_text(row)
-            if not text:
+        used = [Column(at, self.grid.titles[at], self.titles[at]) for at in self.positions.values()]
+        titles = Titles(used, self.layout.of_cycles)
+        rows = zip(pairwise([*positions, None]), doubtful[filled].itertuples(), strict=True)
+        for (position, following), (number, *row) in rows:
+            if not has_readings[position]:
+                titles.meet(number, row)
+            if titles.change and timed[position:following].any():
+                raise InputError(
+                    f"Row {titles.row} of {self.name} starts a table with other columns or units: "
+                    f"{titles.change}. Save each table in a file of its own."
+                )
+            if not (text := row_text(row)):
                 self.source.blank_rows += 1
-            elif _TOTALS.search(plain(text)) or (sums[position] and has_readings[position]):
+            elif titles.change:
+                self._skip([(number, text)], "another table")
+            elif names_a_total(text) or (sums[position] and has_readings[position]):
                 self._skip([(number, text)], "total")
             elif not has_readings[position]:
                 self._skip([(number, text)], "no readings")
@@ -152,6 +161,11 @@ class Table:
             )
         self.marks.add(spilt, "there are more cells than titles, so they may be shifted")
         return spilt
+
+    def mark_unfinished(self) -> None:
+        if self.grid.unfinished_row:
+            last = self.marks.row_numbers == self.grid.unfinished_row
+            self.marks.add(last, "the file ends within this row, so its last cell may be cut short")
 
     def mark_bad_cells(self, role: str, bad: Array, expected: str, sequel: str = "") -> None:
         if not bad.any():

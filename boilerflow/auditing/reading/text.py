@@ -57,7 +57,8 @@ class Text:
     """A file's text, in blocks, with every line ended by a newline alone.
 
     It is decoded anew for each reading, and so is never held whole. What a logger appends in the
-    meantime is left out. `lines` is counted no further than past `most_lines`.
+    meantime is left out. `lines` is counted no further than past `most_lines`, and `ending` is
+    the last of the text.
     """
 
     def __init__(
@@ -69,6 +70,7 @@ class Text:
     ) -> None:
         self._file, self._path, self._size = file, path, file.seek(0, io.SEEK_END)
         self._checksums: list[int] = []
+        self.ending = ""
         start = first_bytes(file, path)
         marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
         known = marked or (encoding and _codec(encoding)) or _unmarked_utf16(start)
@@ -76,10 +78,10 @@ class Text:
         try:
             self.lines = self._count_lines(most_lines)
         except UnicodeError as error:
-            if known:
+            if known and marked != "utf-8":
                 reason = getattr(error, "reason", error)
                 raise InputError(f"{path} is not whole text in {known}: {reason}.") from None
-            self.encoding = max(_CODE_PAGES, key=lambda page: _signs(start, page))
+            self.encoding = marked or max(_CODE_PAGES, key=lambda page: _signs(start, page))
             self._errors = "replace"
             self.lines = self._count_lines(most_lines)
 
@@ -97,6 +99,7 @@ class Text:
     def _count_lines(self, most: float) -> int:
         lines = 0
         for block in self:
+            self.ending = (self.ending + block[-_SAMPLE:])[-_SAMPLE:]
             if (lines := lines + block.count("\n")) > most:
                 break
         return lines

@@ -13,15 +13,20 @@ from boilerflow.auditing.reading.clock import DAY, HOUR, Times
 from boilerflow.auditing.readings import Array, first_known, typical
 
 _LONGEST_STEP = 6  # usual steps; beyond that, the log was not being kept
+_OFTEN = 0.4
 
 
 @dataclass
 class Timeline:
-    """`seconds` since 1970 if `on_calendar`, and else since a first midnight. NaN if not known."""
+    """`seconds` since 1970 if `on_calendar`, and else since a first midnight. NaN if not known.
+
+    Rows that stand for periods have the `lengths` of those, from `seconds` on.
+    """
 
     seconds: Array
     on_calendar: bool = False
     warnings: list[str] = field(default_factory=list)
+    lengths: Array | None = None
 
     @cached_property
     def by_time(self) -> Array | slice:
@@ -41,12 +46,19 @@ class Timeline:
     def step(self) -> float:
         """The usual seconds between readings."""
         steps = np.diff(self.seconds[self.by_time])
-        return typical(steps[steps > 0])
+        return typical(steps[steps > 0] if self.lengths is None else self.lengths)
+
+    @property
+    def ends(self) -> Array:
+        """When the readings were taken: at the end of any period."""
+        if self.lengths is None:
+            return self.seconds
+        return self.seconds + first_known(self.lengths, self.step)
 
     @property
     def span(self) -> float:
         times = self.seconds[self.by_time]
-        return float(times[-1] - times[0]) if times.size else np.nan
+        return float(self.ends[self.by_time][-1] - times[0]) if times.size else np.nan
 
     @property
     def repeats(self) -> Array:
@@ -57,8 +69,28 @@ class Timeline:
         )
         return repeats
 
+    @cached_property
+    def often_repeats(self) -> bool:
+        """Too often for slips, as where the shifts of a day have only its date."""
+        return bool(self.repeats.mean() >= _OFTEN)
+
+    def intervals(self) -> Array:
+        """Each row's period, or else the seconds since the row before."""
+        if self.lengths is not None:
+            return first_known(self.lengths, self.step)
+        seconds, times = np.full(len(self.seconds), self.step), self.seconds[self.by_time]
+        own = np.diff(times, prepend=times[:1] - self.step)
+        seconds[self.by_time] = _shared(own[own > 0], own > 0) if self.often_repeats else own
+        return seconds
+
+    def after_gaps(self) -> Array:
+        """The rows whose interval is so long that the log was not being kept."""
+        return (self.intervals() > _LONGEST_STEP * self.step) & (self.lengths is None)
+
     def durations(self) -> Array:
-        """The seconds that each row stands for: half of the way to each neighbour."""
+        """The seconds that each row stands for: its period, or half way to each neighbour."""
+        if self.lengths is not None:
+            return self.intervals()
         durations = np.full(len(self.seconds), first_known(self.step, 1.0))
         if np.isfinite(self.step):
             first = ~self.repeats[self.by_time]
@@ -67,15 +99,18 @@ class Timeline:
             np.subtract(times[1:], times[:-1], out=steps[1:-1])
             steps[steps > _LONGEST_STEP * self.step] = self.step
             own = (steps[:-1] + steps[1:]) / 2
-            if not first.all():
-                sharing = np.diff(np.flatnonzero(first), append=len(first))
-                own = np.repeat(own / sharing, sharing)
-            durations[self.by_time] = own
+            durations[self.by_time] = own if first.all() else _shared(own, first)
         return durations
 
     def stamps(self) -> pd.Index:
         ticks = in_blocks(_milliseconds, self.seconds)
         return pd.Index(ticks.view("M8[ms]") if self.on_calendar else ticks, copy=False)
+
+
+def _shared(seconds: Array, first: Array) -> Array:
+    """The seconds of each `first` row, parted among it and the rows up to the next."""
+    sharing = np.diff(np.flatnonzero(first), append=len(first))
+    return np.repeat(seconds / sharing, sharing)
 
 
 def _milliseconds(seconds: Array) -> Array:
@@ -108,6 +143,8 @@ def timeline_of(time: Times | None, date: Times | None, what: str) -> Timeline:
                 f"The times of {what} pass midnight under one date, which was taken as the day "
                 "that the shift began. If that is wrong, sort the rows by time."
             )
+    if not dated.on_calendar:
+        stamps = stamps - DAY * np.nanmin(dated.days)
     return Timeline(stamps, dated.on_calendar, doubts)
 
 

@@ -157,16 +157,16 @@ _RULES = [
     _Rule("burner", "none", rf"{_BURNER}|encendido", alone=True),
     _Rule("burner", "none", "status|state|estado|on off|running|marcha", rank=GUESSED, alone=True),
 ]  # fmt: skip
-_START = r"start\w*|arranque|inicio|encendido|ignition|light off|cut in|begin|from|desde"
-_STOP = r"stop\w*|parada|paro|fin|final|finish|apagado|end|shut\w*|cut out|to|hasta"
+START = r"start\w*|arranque|inicio|encendido|ignition|light off|cut in|begin|from|desde"
+STOP = r"stop\w*|parada|paro|fin|final|finish|apagado|end|shut\w*|cut out|to|hasta"
 _DURATION = r"duration|duracion|funcionamiento|run ?time|running|burn time|tiempo (?:de )?encendido"
 _CYCLE_RULES = [
     _Rule("", "time", r"tiempo (?:de )?(?:parad[ao]|paro|apagado)|down ?time|idle|pause|pausa"),
     _Rule("duration", "time", _DURATION),
-    _Rule("date", "time", rf"(?=.*\b(?:date|fecha)\b).*\b(?:{_START})", "time|hora"),
-    _Rule("stop_date", "time", rf"(?=.*\b(?:date|fecha)\b).*\b(?:{_STOP})", "time|hora"),
-    _Rule("start", "time", _START, _STOP),
-    _Rule("stop", "time", _STOP, _START),
+    _Rule("date", "time", rf"(?=.*\b(?:date|fecha)\b).*\b(?:{START})", "time|hora"),
+    _Rule("stop_date", "time", rf"(?=.*\b(?:date|fecha)\b).*\b(?:{STOP})", "time|hora"),
+    _Rule("start", "time", START, STOP),
+    _Rule("stop", "time", STOP, START),
     _Rule("start", "time", "on", "off", LIKELY),
     _Rule("stop", "time", "off", "on", LIKELY),
 ]

@@ -17,22 +17,15 @@ def keeps_rising(amounts: Array, timeline: Timeline) -> bool:
     return bool(rises > 3 * falls)
 
 
-def intervals(timeline: Timeline) -> Array:
-    """Seconds since the row before; the usual step for the first row."""
-    seconds = np.full(len(timeline.seconds), timeline.step)
-    seconds[timeline.order[1:]] = np.diff(timeline.seconds[timeline.order])
-    return seconds
-
-
 def from_amounts(amounts: Array, timeline: Timeline) -> Array:
-    """Each row gives what was used since the row before."""
-    seconds = intervals(timeline)
+    """Each row gives what was used in its period, or since the row before."""
+    seconds = timeline.intervals()
     return amounts / np.where(seconds > 0, seconds, np.nan)
 
 
 def from_totals(totals: Array, timeline: Timeline, marks: Marks, what: str) -> Array:
     """The mean flow over the interval that ends at each row. It bridges missing readings."""
-    times = timeline.seconds
+    times = timeline.ends
     read = timeline.order[np.isfinite(totals[timeline.order])]
     read = read[np.diff(times[read], prepend=-np.inf) > 0]
     slips = _slips(totals[read])

@@ -1,0 +1,93 @@
+"""A time that is spread over several columns: year, month, minute, am or pm, start and end."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from boilerflow.auditing.reading.clock import DAY, HOUR, Times
+from boilerflow.auditing.reading.dates import read_month
+from boilerflow.auditing.reading.text import plain
+from boilerflow.auditing.reading.titles import START, STOP, SURE, Title
+from boilerflow.auditing.readings import Array, first_known
+
+_ANYWHERE = {
+    "year": "year|yr|yyyy|ano|anio",
+    "month": "(?:billing )?month|mes",
+    "am_pm": r"a\.? ?m\.?[ /_-]*p\.? ?m\.?",
+}
+# Alone, a column of minutes is the time itself.
+_NEXT = {"minute": ("hour|hora|hr|hh", "minutes?|minutos?|min|mm")}
+_NEXT |= {"second": (_NEXT["minute"][1], "seconds?|segundos?|sec|seg|ss")}
+_PLAIN_YEAR = 2001
+
+
+def with_parts(titles: Sequence[Title], texts: Sequence[str]) -> list[Title]:
+    """With roles for the columns that only complete a log's time or date."""
+    titles, words = list(titles), [plain(text) for text in texts]
+
+    def assign(role: str, places: list[int]) -> None:
+        if free := [i for i in places if titles[i].rank >= SURE]:  # not those the sheet names
+            titles[free[0]] = titles[free[0]]._replace(role=role, rank=SURE)
+
+    def saying(pattern: str) -> list[int]:
+        return [i for i, text in enumerate(words) if re.fullmatch(pattern, text)]
+
+    for role, pattern in _ANYWHERE.items():
+        assign(role, saying(pattern))
+    for role, (before, own) in _NEXT.items():
+        assign(role, [i for i in saying(own) if i - 1 in saying(before)])
+    if not any(title.role == "time" for title in titles) and saying(STOP):
+        assign("time", saying(START))
+    for role in ("time", "date"):
+        if any(title.role == role and title.says(START) for title in titles):
+            ends = [i for i, title in enumerate(titles) if title.role == role and title.says(STOP)]
+            assign(f"end_{role}", ends or saying(STOP))
+    return titles
+
+
+def with_half(time: Times, column: pd.Series) -> Times:
+    """On 24 hours, by a column of am and pm."""
+    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
+    halves = {"a": 0.0, "p": DAY / 2}
+    half = np.array([halves.get(plain(str(cell))[:1], np.nan) for cell in cells])[codes]
+    on_dial = np.isfinite(half) & (time.seconds < 13 * HOUR)
+    seconds = np.where(on_dial, time.seconds % (DAY / 2) + half, time.seconds)
+    return time._replace(seconds=seconds, no_am_or_pm=False)
+
+
+def years_and_months(column: pd.Series) -> tuple[Array, Array]:
+    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
+    years, months = np.array([read_month(cell) for cell in cells]).reshape(-1, 2)[codes].T
+    return years, months
+
+
+def are_months(column: pd.Series) -> bool:
+    """Whether its cells are like "Jan 2024". "Jan-24" is a month only among other months."""
+    sample = column.head(200).dropna()
+    months = {i: read_month(cell, or_number=False)[1] for i, cell in enumerate(sample)}
+    months = {i: month for i, month in months.items() if month > 0}
+    if 2 * len(months) <= len(sample):
+        return False
+    in_full = all(re.search(r"\d{4}", str(sample.iloc[i])) for i in months)
+    return in_full or (len(months) > 1 and bool(np.diff(list(months.values())).all()))
+
+
+def month_bounds(years: Array, months: Array) -> tuple[Times, Times]:
+    """The first and the last day of each month. A year holds until the next is written."""
+    have_year = bool(np.isfinite(years).any())
+    held = pd.Series(months).ffill().to_numpy()
+    passed = np.cumsum(np.nan_to_num(-np.round(np.diff(held, prepend=np.nan) / 20)))
+    base = pd.Series(years - passed).ffill().bfill().to_numpy()
+    count = 12 * (first_known(base, _PLAIN_YEAR) + passed - 1970) + months - 1
+    nothing = np.full(len(months), np.nan)
+
+    def first_day(month: Array) -> Array:
+        days = np.nan_to_num(month).astype("M8[M]").astype("M8[D]").astype(float)
+        return np.where(np.isnan(month), np.nan, days)
+
+    first = Times(first_day(count), nothing, "month", on_calendar=have_year)
+    return first, first._replace(days=first_day(count + 1) - 1)

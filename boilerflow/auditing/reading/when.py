@@ -1,0 +1,161 @@
+"""From a log's columns of times and dates to its timeline."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from boilerflow.auditing.arrays import selection
+from boilerflow.auditing.reading import cells, periods, time_parts
+from boilerflow.auditing.reading.clock import DAY_NUMBER, HOUR, Times
+from boilerflow.auditing.reading.table import Table
+from boilerflow.auditing.reading.timeline import Timeline, timeline_of
+from boilerflow.auditing.reading.titles import LIKELY
+from boilerflow.auditing.readings import Array, first_known
+
+_ROLES, _ENDS = ("time", "date"), ("end_time", "end_date")
+
+
+def read_when(table: Table) -> dict[str, Times]:
+    """Any of time and date, and of end_time and end_date if the rows stand for periods."""
+    _find_untitled(table)
+    times: dict[str, Times] = {}
+    for role in [role for role in _ROLES if role in table.positions]:
+        halves = periods.split(table.column(role)) if role == "time" else None
+        found, *end = [table.times(role, each) for each in halves or [None]]
+        if not found.known.any():
+            table.set_aside(role, "write times like 14:30, and dates like 2024-03-16.")
+            continue
+        if end:
+            found, times["end_time"] = periods.with_own_half(found, end[0]), end[0]
+        times[role] = found
+        table.record(role, how="; ".join([found.how, *["from and to"] * len(end)]))
+        if (own_end := f"end_{role}") in table.positions and not end:
+            times[own_end] = table.times(own_end)
+            table.record(own_end, how=times[own_end].how)
+    if "time" in times:
+        times["time"] = _whole_time(table, times["time"])
+    if "time" in times and times["time"].on_calendar:
+        if "date" in times and not times["date"].on_calendar:
+            del times["date"]
+            table.record("date", how="not needed")
+    elif "month" in table.positions:
+        _add_months(table, times)
+    return times
+
+
+def timed_rows(times: dict[str, Times]) -> Array:
+    """Where most rows have a time of day, a date alone may head a day or name its total."""
+    known = np.any([times[role].known for role in _ROLES if role in times], axis=0)
+    clocked = np.any([np.isfinite(times[role].seconds) for role in _ROLES if role in times], axis=0)
+    return clocked if 2 * clocked.sum() > known.sum() else known
+
+
+def timeline(table: Table, times: dict[str, Times], keep: Array, has_readings: Array) -> Timeline:
+    """Of the rows to `keep`, which are all that the table still has."""
+    if not times:
+        if len(table.body) > 1:
+            table.warnings.append(f"{table.name} has no times, so its rows count equally.")
+        return Timeline(np.full(len(table.body), np.nan))
+    starts = [role for role in _ROLES if role in times]
+    # A date on a row of its own is no reading, but holds for the rows below it.
+    used = keep | (~has_readings & np.any([times[role].known for role in starts], axis=0))
+    own = {role: each.at(selection(used)) for role, each in times.items()}
+    own = table.on_24_hours(own, *[role for role in ("time", "end_time") if role in own])
+    whole = timeline_of(own.get("time"), own.get("date"), table.name)
+    whole.lengths = _lengths(whole, own, table.name)
+    kept = selection(keep[used])
+    lengths = None if whole.lengths is None else whole.lengths[kept]
+    found = replace(whole, seconds=whole.seconds[kept], lengths=lengths)
+    _mark(table, found, {role: own[role].at(kept) for role in starts})
+    return found
+
+
+def _find_untitled(table: Table) -> None:
+    """Times or months in a first column whose title does not say so, and months among dates."""
+    if {"time", "date"} & set(table.positions):
+        place = table.positions.get("date", table.positions.get("time"))
+    elif table.titles[0].role or {"time", "date"} & set(table.layout.columns):
+        return
+    elif table.body[0].head(20).astype(object).astype(str).str.contains(r"\d:\d\d").mean() > 0.5:
+        table.positions["time"] = 0
+        table.titles[0] = table.titles[0]._replace(role="time", rank=LIKELY)
+        return
+    else:
+        place = 0
+    if not set(_ROLES) <= set(table.positions) and time_parts.are_months(table.body[place]):
+        table.positions = {role: at for role, at in table.positions.items() if at != place}
+        table.positions["month"] = place or 0
+
+
+def _numbers(table: Table, role: str, low: float, high: float) -> Array:
+    values = cells.numbers(table.column(role), table.grid.decimal).values
+    table.record(role)
+    return np.where((values >= low) & (values <= high), values, np.nan)
+
+
+def _whole_time(table: Table, time: Times) -> Times:
+    if "minute" in table.positions and not (time.seconds % HOUR > 0).any():
+        seconds = time.seconds + 60 * _numbers(table, "minute", 0, 60)
+        if "second" in table.positions:
+            seconds += np.nan_to_num(_numbers(table, "second", 0, 60))
+        time = time._replace(seconds=seconds)
+    if "am_pm" in table.positions and time.no_am_or_pm:
+        table.record("am_pm")
+        return time_parts.with_half(time, table.column("am_pm"))
+    return time
+
+
+def _add_months(table: Table, times: dict[str, Times]) -> None:
+    """They complete a column of days. With no days and no times, each row is a whole month."""
+    day = times.get("date")
+    if times and not (day and day.how == DAY_NUMBER):
+        return
+    years, months = time_parts.years_and_months(table.column("month"))
+    if np.isnan(months).all():
+        table.set_aside("month", "write months like Jan 2024.")
+        return
+    if "year" in table.positions:
+        years = first_known(years, _numbers(table, "year", 1899, 2200))
+    if day:
+        first, last = time_parts.month_bounds(years, pd.Series(months).ffill().to_numpy())
+        days = first.days + _numbers(table, "date", 1, 31) - 1
+        times["date"] = first._replace(days=np.where(days <= last.days, days, np.nan))
+        table.record("date", how="day of the month")
+        table.record("month")
+    else:
+        times["date"], times["end_date"] = time_parts.month_bounds(years, months)
+        table.record("month", how="each row is a whole month")
+        table.positions["date"] = table.positions.pop("month")
+
+
+def _lengths(starts: Timeline, times: dict[str, Times], name: str) -> Array | None:
+    time, date = (times.get(role) for role in _ENDS)
+    if date and "time" not in times and not (date.seconds > 0).any():
+        return periods.whole_days(times["date"].days, date.days)
+    end = time or date
+    if end is None or not np.isfinite(end.seconds).any():
+        return None
+    if end.running or (starts.on_calendar and (date or end).on_calendar):
+        return periods.lengths(starts.seconds, timeline_of(time, date, name).seconds, dated=True)
+    return periods.lengths(starts.seconds, end.seconds, dated=False)
+
+
+def _mark(table: Table, found: Timeline, times: dict[str, Times]) -> None:
+    table.warnings += found.warnings
+    for role, each in times.items():
+        unread = ~each.known
+        written = unread.copy()
+        written[unread] = [not cells.is_blank(cell) for cell in table.column(role)[unread]]
+        table.mark_bad_cells(role, written, f"a {role}")
+        if role == next(iter(times)):
+            table.marks.add(np.isnan(found.seconds) & ~written, "there is no time")
+    if found.often_repeats:
+        table.warnings.append(
+            f"Many rows of {table.name} have the same time. They were all taken as one boiler's, "
+            "and share that time."
+        )
+    else:
+        table.marks.add(found.repeats, "its time is also an earlier row's, so they share that time")
