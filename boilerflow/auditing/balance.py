@@ -165,6 +165,7 @@ def _load(c: Conditions, heat: Real, rise: Real, kept: Real, blown: Real) -> Rea
     # load (1 + blown) = fired (kept - rated_shell_loss / load), a quadratic in the load.
     half = fired * kept / (2 * (1 + blown))
     raised = half + np.sqrt(half**2 - fired * np.nan_to_num(c.rated_shell_loss) / (1 + blown))
+    raised = np.where(raised > 0, raised, np.nan)  # a fuel meter at 0 tells no load
     return first_known(np.where(metered >= _LEAST_LOAD, metered, raised), c.load)
 
 

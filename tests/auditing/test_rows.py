@@ -241,3 +241,10 @@ def test_blowdown_is_counted_without_the_steams_state(warned):
 
 def test_fuel_pressure_is_never_steam_pressure(audited):
     assert audited(log(Stack_C=[230], Fuel_pressure_bar=[15]))["steam_pressure"] == 1e6
+
+
+def test_a_fuel_meter_that_never_leaves_0_gives_no_load(audited):
+    found = audited(log(Burner=["on"] * 3, Stack_C=[200] * 3, **{"Gas_kg/h": [0, 0, ""]}))
+    assert (found["load"], found["efficiency_indirect"]) == (None, None)
+    assert found["flue_loss"] == pytest.approx(audited(log(Stack_C=[200]))["flue_loss"])
+    assert "dead meter" in found.rows.note[0]

@@ -163,7 +163,7 @@ def _names_readings_downwards(table: Table) -> bool:
 def _warn_of_several_boilers(table: Table) -> None:
     for position, title in enumerate(table.titles):
         if not title.role and re.fullmatch(_WHICH_BOILER, title.words):
-            counts = table.body[position].value_counts()
+            counts = table.body[position].astype(object).value_counts()
             repeated = pd.Series(counts.index[counts > 1])
             names = [
                 cells.written(name) for name in repeated if name != table.grid.titles[position]
