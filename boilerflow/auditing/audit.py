@@ -11,7 +11,7 @@ from boilerflow.auditing import summary as figures
 from boilerflow.auditing.arrays import replaced
 from boilerflow.auditing.assumptions import RANGED, Assumption, spread
 from boilerflow.auditing.balance import Conditions, balance_rows
-from boilerflow.auditing.costs import USUAL_HOURS, Bill
+from boilerflow.auditing.costs import Bill, usual_hours
 from boilerflow.auditing.cycles import Cycles, read_cycles
 from boilerflow.auditing.findings import findings, mark_stuck, screen
 from boilerflow.auditing.firing import Firing, find_firing
@@ -80,6 +80,7 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
         for name in list(inputs.redundant)
     }
     cycling = figures.cycling(log, boiler, firing.rows, cycles)
+    usual = usual_hours(log)
 
     # The results are most of a long log's memory, so what needs none of them is done by now.
     results = balance_rows(fuel, inputs.conditions, len(log))
@@ -90,9 +91,10 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
     rise = means.by_fuel(results.pop("enthalpy_rise"))
     del results["available_heat"]
     summary |= figures.operation(log, boiler, point, results, means, inputs.assumed) | cycling
-    assumed, assumptions = _weigh_assumptions(boiler, point, inputs.assumed, summary)
+    assumed, assumptions = _weigh_assumptions(boiler, point, inputs.assumed, usual, summary)
     burnt = figures.fuel_burnt(log, summary, rise)
-    bill = Bill(boiler, burnt, first_known(summary["load_factor"], 1.0))
+    hours = float(boiler.values.get("operating_hours", usual.value))
+    bill = Bill(boiler, burnt, first_known(summary["load_factor"], 1.0), hours)
     savings, together = find_savings(
         boiler, point, summary["peak_steam_flow"], [each.name for each in assumed]
     )
@@ -132,7 +134,11 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
 
 
 def _weigh_assumptions(
-    boiler: Boiler, point: Conditions, assumed: list[Assumption], summary: dict[str, Any]
+    boiler: Boiler,
+    point: Conditions,
+    assumed: list[Assumption],
+    hours: Assumption,
+    summary: dict[str, Any],
 ) -> tuple[list[Assumption], list[dict[str, Any]]]:
     """Add the ranges to the summary. Returns all that is assumed, also as records."""
     fuels = [boiler.fuel]
@@ -147,7 +153,7 @@ def _weigh_assumptions(
     if np.isnan(summary["load_factor"]):
         assumed = [*assumed, Assumption("load_factor", "", 1, None, None, "it never idles")]
     if "operating_hours" not in boiler.values:
-        assumed = [*assumed, USUAL_HOURS]
+        assumed = [*assumed, hours]
     for name, (fall, rise) in spread(fuels, point, assumed).items():
         summary |= {f"{name}_low": summary[name] + fall, f"{name}_high": summary[name] + rise}
     records = []

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from boilerflow.auditing.assumptions import Assumption
 from boilerflow.auditing.balance import LOSSES
+from boilerflow.auditing.reading.clock import DAY, HOUR
+from boilerflow.auditing.reading.log import Log
 from boilerflow.auditing.sheet import Boiler
 from boilerflow.properties import gas
 
-USUAL_HOURS = Assumption("operating_hours", "", 4000, None, None, "a year, in two shifts")
+_TWO_SHIFTS = Assumption("operating_hours", "", 4000, None, None, "a year, in two shifts")
+_HOURS_A_YEAR, _WEEK, _LONG_WEEKEND = 8760, 7 * DAY, 4 * DAY
 _TITLES = {
     "dry_gas": "Dry flue gas",
     "moisture": "Flue moisture",
@@ -24,6 +27,20 @@ _TITLES = {
 }
 
 
+def usual_hours(log: Log) -> Assumption:
+    """A log that was kept for a week or more shows what share of its time the plant works."""
+    timeline, metered = log.timeline, "fuel_flow" in log.averaged
+    covered = timeline.span + (timeline.step if timeline.lengths is None else 0)
+    if not (covered >= _WEEK and (metered or timeline.step <= HOUR)):  # a daily reading is no watch
+        return _TWO_SHIFTS
+    gaps = np.diff(timeline.seconds[timeline.by_time])
+    if gaps.max(initial=0) > max(_LONG_WEEKEND, 1.5 * timeline.step):
+        return _TWO_SHIFTS
+    share = log.weights.sum(where=metered or ~log.unread) / covered
+    hours = round(_HOURS_A_YEAR * min(share, 1))
+    return replace(_TWO_SHIFTS, value=hours, why="a year like the time of the log")
+
+
 @dataclass
 class Bill:
     """`fuel_flow` is while firing, and `load_factor` the share of its hours that a boiler fires."""
@@ -31,14 +48,11 @@ class Bill:
     boiler: Boiler
     fuel_flow: float
     load_factor: float
+    operating_hours: float
 
     @property
     def price(self) -> float:
         return self.boiler.values.get("fuel_price", np.nan)
-
-    @property
-    def operating_hours(self) -> float:
-        return float(self.boiler.values.get("operating_hours", USUAL_HOURS.value))
 
     def of(self, share: float) -> dict[str, float]:
         """An hour is one of firing, and a year is `operating_hours` of firing and idling."""

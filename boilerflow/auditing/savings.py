@@ -137,5 +137,5 @@ class _Targets:
 
     def smaller_boiler(self, c: Conditions) -> tuple[float, str]:
         if np.isnan(self.peak + c.rated_steam_flow):
-            return np.nan, "needs the rating and a flow"
+            return np.nan, "needs the rating and the peak steam flow"
         return _SPARE_RATING * self.peak, f"{100 * (_SPARE_RATING - 1):.0f} % above the peak demand"

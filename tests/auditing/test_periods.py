@@ -92,3 +92,28 @@ def test_a_mistyped_year_among_amounts_is_named(audited):
     stamps = [f"16/03/{2042 if hour == 10 else 2024} {hour}:00" for hour in range(8, 14)]
     notes = audited(log("Time", *((stamp, 1) for stamp in stamps))).rows.note
     assert list(notes.str.contains("long gap")) == [False, False, True, False, False, False]
+
+
+def test_a_year_of_bills_costs_what_they_add_up_to(audited):
+    months = pd.period_range("2025-01", periods=12, freq="M")
+    text = log("Month", *((month, 500 + 90 * (month.month % 3)) for month in months))
+    found = audited(text, fuel_price="0.5 per Nm3")
+    billed = sum(float(line.split(";")[1]) for line in text.splitlines()[1:])
+    assert found["cost_per_year"] == pytest.approx(0.5 * billed)
+
+
+@pytest.mark.parametrize(
+    ("days", "hours", "expected"),
+    [
+        (range(14), range(24), 8760),
+        (range(100), range(8, 16), 8760 / 3),
+        (range(3), range(24), 4000),
+        (range(14), [8], 4000),
+        ([0, 200], range(24), 4000),
+    ],
+)
+def test_a_long_log_shows_the_hours_of_a_year(sheet, days, hours, expected):
+    times = [dt.datetime(2025, 1, 1, hour) + dt.timedelta(day) for day in days for hour in hours]
+    frame = pd.DataFrame({"Time": times, "Stack (C)": 220})
+    assert bf.audit(frame, sheet)["operating_hours"] == pytest.approx(expected, rel=0.01)
+    assert bf.audit(frame, sheet, operating_hours=1000)["operating_hours"] == 1000

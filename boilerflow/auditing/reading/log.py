@@ -272,18 +272,21 @@ def _flow(
     if unit.rate:
         return kilograms * numbers, said
     log.averaged.add(role)
+    amount = "the amount " + (
+        "since the row before" if log.timeline.lengths is None else "in the period"
+    )
     running = table.layout.columns.get(role, ByHand()).totaliser
     if running is None:
         running = totalisers.keeps_rising(numbers, log.timeline)
         if running != table.title(role).says(TOTAL) and (not running or len(numbers) < 6):
             table.warnings.append(
                 f"The column {table.heading(role)} is ambiguous, and was read as "
-                f"{'a running total' if running else 'the amount since the row before'}. Put "
+                f"{'a running total' if running else amount}. Put "
                 f"{role} = {{ totaliser = true }}, or false, under [columns] in the boiler sheet."
             )
     if running:
         flow = totalisers.from_totals(numbers, log.timeline, log.marks, role.partition("_")[0])
     else:
         flow = totalisers.from_amounts(numbers, log.timeline)
-    kind = "a running total" if running else "the amount since the row before"
+    kind = "a running total" if running else amount
     return kilograms * flow, "; ".join(filter(None, [kind, said]))
