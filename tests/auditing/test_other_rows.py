@@ -1,5 +1,6 @@
 """Rows that are not what the titles above them say."""
 
+import pandas as pd
 import pytest
 
 import boilerflow as bf
@@ -54,6 +55,11 @@ def test_a_days_total_may_have_its_date(audited):
     day = "{0}/03/2024;8:00;200;900\n{0}/03/2024;9:00;210;1000\n{0}/03/2024;Total;;1900\n"
     found = audited("Date;Time;Stack (C);Steam (kg/h)\n" + day.format(16) + day.format(17))
     assert (kinds(found), 3600 * found["peak_steam_flow"]) == (["total"] * 2, pytest.approx(1000))
+
+
+def test_a_days_total_among_a_spreadsheets_dates(sheet):
+    times = {"Date": pd.Timestamp("2024-03-16"), "Time": ["8:00", "9:00", "Total"]}
+    assert kinds(bf.audit(pd.DataFrame(times | {"Stack (C)": 200}), sheet)) == ["total"]
 
 
 def test_a_date_on_a_row_of_its_own_heads_that_day(audited):

@@ -74,6 +74,10 @@ def test_a_spreadsheets_months_are_dates(sheet):
     assert list(3600 * bf.audit(frame, sheet).rows.steam_flow) == pytest.approx([10, 10])
 
 
+def test_names_are_not_months(audited):
+    assert audited("Operator;Stack (C)\nJulio;200\nMarta;210\n").rows.time.isna().all()
+
+
 def test_a_meter_is_read_at_the_end_of_its_period(audited):
     text = "Time;Gas meter (Nm3);Steam meter (kg)\n8-9;100;1250\n9-11;300;3750\n11-12;400;5000\n"
     assert list(3600 * audited(text).rows.steam_flow[1:]) == pytest.approx([1250, 1250])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -65,15 +66,16 @@ def years_and_months(column: pd.Series) -> tuple[Array, Array]:
     return years, months
 
 
-def are_months(column: pd.Series) -> bool:
+def are_months(column: pd.Series, need_years: bool) -> bool:
     """Whether its cells are like "Jan 2024". "Jan-24" is a month only among other months."""
-    sample = column.head(200).dropna()
-    months = {i: read_month(cell, or_number=False)[1] for i, cell in enumerate(sample)}
-    months = {i: month for i, month in months.items() if month > 0}
-    if 2 * len(months) <= len(sample):
+    sample = list(column.head(200).dropna())
+    years, months = np.array([read_month(c, or_number=False) for c in sample]).reshape(-1, 2).T
+    known = np.isfinite(years if need_years else months)
+    if 2 * known.sum() <= len(sample):
         return False
-    in_full = all(re.search(r"\d{4}", str(sample.iloc[i])) for i in months)
-    return in_full or (len(months) > 1 and bool(np.diff(list(months.values())).all()))
+    in_full = all(re.search(r"\d{4}", str(cell)) for cell in compress(sample, known))
+    steps = abs(np.diff((12 * np.nan_to_num(years) + months)[known]))
+    return in_full or bool(steps.size and steps.min() > 0 and steps.max() < 12)
 
 
 def month_bounds(years: Array, months: Array) -> tuple[Times, Times]:

@@ -49,7 +49,7 @@ def read_when(table: Table) -> dict[str, Times]:
 def timed_rows(times: dict[str, Times]) -> Array:
     """Where most rows have a time of day, a date alone may head a day or name its total."""
     known = np.any([times[role].known for role in _ROLES if role in times], axis=0)
-    clocked = np.any([np.isfinite(times[role].seconds) for role in _ROLES if role in times], axis=0)
+    clocked = np.isfinite((times.get("time") or times["date"]).seconds)
     return clocked if 2 * clocked.sum() > known.sum() else known
 
 
@@ -75,19 +75,18 @@ def timeline(table: Table, times: dict[str, Times], keep: Array, has_readings: A
 
 def _find_untitled(table: Table) -> None:
     """Times or months in a first column whose title does not say so, and months among dates."""
-    if {"time", "date"} & set(table.positions):
-        place = table.positions.get("date", table.positions.get("time"))
-    elif table.titles[0].role or {"time", "date"} & set(table.layout.columns):
+    titled = [table.positions[role] for role in _ROLES if role in table.positions]
+    first_is_free = not (table.titles[0].role or set(_ROLES) & set(table.layout.columns))
+    if len(titled) > 1 or not (titled or first_is_free):
         return
-    elif table.body[0].head(20).astype(object).astype(str).str.contains(r"\d:\d\d").mean() > 0.5:
+    place = titled[0] if titled else 0
+    first = table.body[place].head(20).astype(object).astype(str)
+    if time_parts.are_months(table.body[place], need_years=not titled):
+        table.positions = {role: at for role, at in table.positions.items() if at != place}
+        table.positions["month"] = place
+    elif not titled and first.str.contains(r"\d:\d\d").mean() > 0.5:
         table.positions["time"] = 0
         table.titles[0] = table.titles[0]._replace(role="time", rank=LIKELY)
-        return
-    else:
-        place = 0
-    if not set(_ROLES) <= set(table.positions) and time_parts.are_months(table.body[place]):
-        table.positions = {role: at for role, at in table.positions.items() if at != place}
-        table.positions["month"] = place or 0
 
 
 def _numbers(table: Table, role: str, low: float, high: float) -> Array:
