@@ -74,6 +74,12 @@ def test_a_spreadsheets_months_are_dates(sheet):
     assert list(3600 * bf.audit(frame, sheet).rows.steam_flow) == pytest.approx([10, 10])
 
 
+def test_the_sheet_can_leave_months_out(audited):
+    text = "Month;Stack (C)\nJan 2024;200\nFeb 2024;210\n"
+    assert audited(text).rows.time.notna().all()
+    assert audited(text, columns={"date": False}).rows.time.isna().all()
+
+
 def test_names_are_not_months(audited):
     assert audited("Operator;Stack (C)\nJulio;200\nMarta;210\n").rows.time.isna().all()
 

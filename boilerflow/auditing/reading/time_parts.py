@@ -21,9 +21,9 @@ _ANYWHERE = {
     "am_pm": r"a\.? ?m\.?[ /_-]*p\.? ?m\.?",
 }
 # Alone, a column of minutes is the time itself.
-_NEXT = {"minute": ("hour|hora|hr|hh", "minutes?|minutos?|min|mm")}
-_NEXT |= {"second": (_NEXT["minute"][1], "seconds?|segundos?|sec|seg|ss")}
-_PLAIN_YEAR = 2001
+_HOUR, _MINUTE = "hour|hora|hr|hh", "minutes?|minutos?|min|mm"
+_NEXT = {"minute": (_HOUR, _MINUTE), "second": (_MINUTE, "seconds?|segundos?|sec|seg|ss")}
+_PLAIN_YEAR = 2001  # for months with none
 
 
 def with_parts(titles: Sequence[Title], texts: Sequence[str]) -> list[Title]:
@@ -81,8 +81,8 @@ def are_months(column: pd.Series, need_years: bool) -> bool:
 def month_bounds(years: Array, months: Array) -> tuple[Times, Times]:
     """The first and the last day of each month. A year holds until the next is written."""
     have_year = bool(np.isfinite(years).any())
-    held = pd.Series(months).ffill().to_numpy()
-    passed = np.cumsum(np.nan_to_num(-np.round(np.diff(held, prepend=np.nan) / 20)))
+    steps = np.diff(pd.Series(months).ffill().to_numpy(), prepend=np.nan)
+    passed = np.cumsum(np.nan_to_num(-np.sign(steps) * (abs(steps) > 6)))  # new years
     base = pd.Series(years - passed).ffill().bfill().to_numpy()
     count = 12 * (first_known(base, _PLAIN_YEAR) + passed - 1970) + months - 1
     nothing = np.full(len(months), np.nan)

@@ -10,6 +10,7 @@ import pandas as pd
 from boilerflow.auditing.arrays import selection
 from boilerflow.auditing.reading import cells, periods, time_parts
 from boilerflow.auditing.reading.clock import DAY_NUMBER, HOUR, Times
+from boilerflow.auditing.reading.header import ByHand
 from boilerflow.auditing.reading.table import Table
 from boilerflow.auditing.reading.timeline import Timeline, timeline_of
 from boilerflow.auditing.reading.titles import LIKELY
@@ -41,7 +42,7 @@ def read_when(table: Table) -> dict[str, Times]:
         if "date" in times and not times["date"].on_calendar:
             del times["date"]
             table.record("date", how="not needed")
-    elif "month" in table.positions:
+    elif "month" in table.positions and table.layout.columns.get("date") != ByHand(False):
         _add_months(table, times)
     return times
 
@@ -65,9 +66,8 @@ def timeline(table: Table, times: dict[str, Times], keep: Array, has_readings: A
     own = {role: each.at(selection(used)) for role, each in times.items()}
     own = table.on_24_hours(own, *[role for role in ("time", "end_time") if role in own])
     whole = timeline_of(own.get("time"), own.get("date"), table.name)
-    whole.lengths = _lengths(whole, own, table.name)
-    kept = selection(keep[used])
-    lengths = None if whole.lengths is None else whole.lengths[kept]
+    lengths, kept = _lengths(whole, own, table.name), selection(keep[used])
+    lengths = None if lengths is None or np.isnan(lengths[kept]).all() else lengths[kept]
     found = replace(whole, seconds=whole.seconds[kept], lengths=lengths)
     _mark(table, found, {role: own[role].at(kept) for role in starts})
     return found
