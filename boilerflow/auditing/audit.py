@@ -80,7 +80,7 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
         for name in list(inputs.redundant)
     }
     cycling = figures.cycling(log, boiler, firing.rows, cycles)
-    usual = usual_hours(log)
+    usual = None if "operating_hours" in boiler.values else usual_hours(log)
 
     # The results are most of a long log's memory, so what needs none of them is done by now.
     results = balance_rows(fuel, inputs.conditions, len(log))
@@ -93,7 +93,7 @@ def _audit(log: Log, boiler: Boiler, cycles: Cycles | None) -> Audit:
     summary |= figures.operation(log, boiler, point, results, means, inputs.assumed) | cycling
     assumed, assumptions = _weigh_assumptions(boiler, point, inputs.assumed, usual, summary)
     burnt = figures.fuel_burnt(log, summary, rise)
-    hours = float(boiler.values.get("operating_hours", usual.value))
+    hours = float(usual.value if usual else boiler.values["operating_hours"])
     bill = Bill(boiler, burnt, first_known(summary["load_factor"], 1.0), hours)
     savings, together = find_savings(
         boiler, point, summary["peak_steam_flow"], [each.name for each in assumed]
@@ -137,7 +137,7 @@ def _weigh_assumptions(
     boiler: Boiler,
     point: Conditions,
     assumed: list[Assumption],
-    hours: Assumption,
+    hours: Assumption | None,
     summary: dict[str, Any],
 ) -> tuple[list[Assumption], list[dict[str, Any]]]:
     """Add the ranges to the summary. Returns all that is assumed, also as records."""
@@ -152,7 +152,7 @@ def _weigh_assumptions(
         assumed = [*assumed, Assumption("fuel.temperature", "K", T, T, T, "the air's")]
     if np.isnan(summary["load_factor"]):
         assumed = [*assumed, Assumption("load_factor", "", 1, None, None, "it never idles")]
-    if "operating_hours" not in boiler.values:
+    if hours:
         assumed = [*assumed, hours]
     for name, (fall, rise) in spread(fuels, point, assumed).items():
         summary |= {f"{name}_low": summary[name] + fall, f"{name}_high": summary[name] + rise}

@@ -248,3 +248,9 @@ def test_a_fuel_meter_that_never_leaves_0_gives_no_load(audited):
     assert (found["load"], found["efficiency_indirect"]) == (None, None)
     assert found["flue_loss"] == pytest.approx(audited(log(Stack_C=[200]))["flue_loss"])
     assert "dead meter" in found.rows.note[0]
+
+
+def test_only_what_the_load_lacks_is_asked_for(audited, warned):
+    assert warned(audited(log(Stack_C=[200])), "load is assumed", "Give a flow in the sheet")
+    unrated = bf.audit(stack_temperature="200 degC", steam_flow="1 t/h")
+    assert warned(unrated, "load is assumed", "Give rated_steam_flow in the sheet")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ _STATES = {
     0.0: r"off|false|no|n|falso|stop(?:ped)?|idle|stand ?-?by|(?:pre|post)?[ -]?purge|lock ?out"
     r"|apagad[oa]|parad[oa]|paro|detenido|(?:en )?espera|inactivo|barrido|reposo",
 }
+# Fewer words than a burner's states: "no" or "n" in place of a reading says nothing of the fire.
 _OFF = re.compile(
     r"(?:(?:boiler|burner|caldera|quemador) )?"
     r"(?:off|stopped|idle|stand ?-?by|shut ?down|apagad[oa]|parad[oa]|paro|detenid[oa])"
@@ -110,18 +111,22 @@ def numbers(column: pd.Series, decimal: str, unit: Measure | None = None) -> Par
     return Parsed(values[codes], blank[codes], common)
 
 
+def each(column: pd.Series, read: Callable[[Any], Any], dtype: type = float) -> Array:
+    """What `read` makes of each cell. It meets each different cell once."""
+    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
+    return np.array([*map(read, cells)], dtype)[codes]
+
+
 def states(column: pd.Series) -> Parsed:
     """1 for on and 0 for off. A flame scanner's signal never quite falls to 0."""
-    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
-    levels, blank = (np.array([*map(read, cells)])[codes] for read in (_level, is_blank))
+    levels, blank = each(column, lambda cell: (_level(cell), is_blank(cell))).reshape(-1, 2).T
     dark = _NO_FLAME * typical(levels, 0.99) if (levels % 1 > 0).any() else 0
-    return Parsed(np.where(np.isnan(levels), np.nan, levels > dark), blank)
+    return Parsed(np.where(np.isnan(levels), np.nan, levels > dark), blank > 0)
 
 
 def say_off(column: pd.Series) -> Array:
     """Where the operator wrote that the boiler was off, for want of a reading."""
-    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
-    return np.array([bool(_OFF.fullmatch(plain(str(cell)[:40]))) for cell in cells])[codes]
+    return each(column, lambda cell: bool(_OFF.fullmatch(plain(str(cell)[:40]))), bool)
 
 
 def _simple(cell: Any, decimal: str) -> float:

@@ -19,7 +19,7 @@ _MONTHS = (
     "jul", "aug|ago", "sep|set", "oct", "nov", "dec|dic",
 )  # fmt: skip
 _NO_YEAR = 2000  # a leap year, so that any day of the calendar exists
-_LAST_YEAR = 2200
+FIRST_YEAR, LAST_YEAR = 1899, 2200
 _MONTH_TURN = 20  # days by which the count falls at the end of a month
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -77,7 +77,7 @@ def read_month(cell: object, or_number: bool = True) -> tuple[float, float]:
         years = [part for part in parts if len(part) == 2 and part.isdigit()]
     months = [int(part.lstrip("m")) for part in parts if part not in years]
     year = _full_year(int(years[0])) if len(years) == 1 else np.nan
-    if len(months) != 1 or not 1 <= months[0] <= 12 or len(years) > 1 or year > _LAST_YEAR:
+    if len(months) != 1 or not 1 <= months[0] <= 12 or len(years) > 1 or year > LAST_YEAR:
         return np.nan, np.nan
     return (year, months[0]) if or_number or years or named else (np.nan, np.nan)
 
@@ -137,7 +137,7 @@ def _day(parts: tuple[str, ...], order: str) -> float:
         day = date(year, named["m"], named.get("d", int(len(parts[0]) == 4)))
     except (ValueError, OverflowError):
         return np.nan
-    return day.toordinal() - _EPOCH if 1899 <= year <= _LAST_YEAR else np.nan
+    return day.toordinal() - _EPOCH if FIRST_YEAR <= year <= LAST_YEAR else np.nan
 
 
 def _full_year(year: int) -> int:

@@ -13,6 +13,7 @@ import pandas as pd
 from boilerflow.auditing.arrays import replaced, selection
 from boilerflow.auditing.marks import Marks
 from boilerflow.auditing.reading import cells, totalisers, when
+from boilerflow.auditing.reading.clock import HOUR
 from boilerflow.auditing.reading.columns import in_si, unit_of
 from boilerflow.auditing.reading.header import ByHand
 from boilerflow.auditing.reading.measures import Measure
@@ -29,7 +30,7 @@ from boilerflow.quantities import ATMOSPHERE
 _ERROR_CODES = (999, 999.9, 9999, 99_999, 32_767, 65_535)
 _WHICH_BOILER = r"(?:boiler|caldera|unit|unidad|equipo)(?: (?:no|n|id|name|number|numero))?"
 _SAMPLE, _NAMING_COLUMNS = 20, 4
-_LONGEST_PEAK = 2 * 3600.0
+_LONGEST_PEAK = 2 * HOUR
 _METER_NOISE, _SPIKE = 0.02, 20  # of a high reading
 
 
@@ -65,7 +66,7 @@ class Log:
         """The rows with a time and no sound reading."""
         return ~(_any_known(self.readings.values()) | self.said_off)
 
-    @property
+    @cached_property
     def hides_peaks(self) -> bool:
         """Whether the flow that gives the load is a mean over a shift or more."""
         flow = next((f for f in ("steam_flow", "feed_flow") if f in self.readings), "fuel_flow")

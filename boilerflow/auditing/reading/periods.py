@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.reading.cells import each
 from boilerflow.auditing.reading.clock import DAY, HOUR, Times
 from boilerflow.auditing.reading.text import plain
 from boilerflow.auditing.readings import Array, first_known
@@ -25,9 +26,8 @@ def split(column: pd.Series) -> tuple[pd.Series, pd.Series] | None:
     found = [match for cell in sample if (match := _match(cell))]
     if 2 * len(found) <= len(sample) or not _are_periods(found):
         return None
-    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
-    pairs = np.array([_ends(m) if (m := _match(cell)) else (cell, None) for cell in cells], object)
-    return pd.Series(pairs[codes, 0]), pd.Series(pairs[codes, 1])
+    pairs = each(column, lambda cell: _ends(m) if (m := _match(cell)) else (cell, None), object)
+    return pd.Series(pairs[:, 0]), pd.Series(pairs[:, 1])
 
 
 def with_own_half(start: Times, end: Times) -> Times:

@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
+from boilerflow.auditing.reading.cells import each
 from boilerflow.auditing.reading.clock import DAY, HOUR, Times
 from boilerflow.auditing.reading.dates import read_month
 from boilerflow.auditing.reading.text import plain
@@ -52,18 +53,11 @@ def with_parts(titles: Sequence[Title], texts: Sequence[str]) -> list[Title]:
 
 def with_half(time: Times, column: pd.Series) -> Times:
     """On 24 hours, by a column of am and pm."""
-    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
     halves = {"a": 0.0, "p": DAY / 2}
-    half = np.array([halves.get(plain(str(cell))[:1], np.nan) for cell in cells])[codes]
+    half = each(column, lambda cell: halves.get(plain(str(cell))[:1], np.nan))
     on_dial = np.isfinite(half) & (time.seconds < 13 * HOUR)
     seconds = np.where(on_dial, time.seconds % (DAY / 2) + half, time.seconds)
     return time._replace(seconds=seconds, no_am_or_pm=False)
-
-
-def years_and_months(column: pd.Series) -> tuple[Array, Array]:
-    codes, cells = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
-    years, months = np.array([read_month(cell) for cell in cells]).reshape(-1, 2)[codes].T
-    return years, months
 
 
 def are_months(column: pd.Series, need_years: bool) -> bool:

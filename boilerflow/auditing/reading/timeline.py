@@ -45,15 +45,15 @@ class Timeline:
     @cached_property
     def step(self) -> float:
         """The usual seconds between readings."""
+        if self.lengths is not None:
+            return typical(self.lengths)
         steps = np.diff(self.seconds[self.by_time])
-        return typical(steps[steps > 0] if self.lengths is None else self.lengths)
+        return typical(steps[steps > 0])
 
     @property
     def ends(self) -> Array:
         """When the readings were taken: at the end of any period."""
-        if self.lengths is None:
-            return self.seconds
-        return self.seconds + first_known(self.lengths, self.step)
+        return self.seconds if self.lengths is None else self.seconds + self.intervals()
 
     @property
     def span(self) -> float:

@@ -10,6 +10,7 @@ import pandas as pd
 from boilerflow.auditing.arrays import selection
 from boilerflow.auditing.reading import cells, periods, time_parts
 from boilerflow.auditing.reading.clock import DAY_NUMBER, HOUR, Times
+from boilerflow.auditing.reading.dates import FIRST_YEAR, LAST_YEAR, read_month
 from boilerflow.auditing.reading.header import ByHand
 from boilerflow.auditing.reading.table import Table
 from boilerflow.auditing.reading.timeline import Timeline, timeline_of
@@ -24,18 +25,7 @@ def read_when(table: Table) -> dict[str, Times]:
     _find_untitled(table)
     times: dict[str, Times] = {}
     for role in [role for role in _ROLES if role in table.positions]:
-        halves = periods.split(table.column(role)) if role == "time" else None
-        found, *end = [table.times(role, each) for each in halves or [None]]
-        if not found.known.any():
-            table.set_aside(role, "write times like 14:30, and dates like 2024-03-16.")
-            continue
-        if end:
-            found, times["end_time"] = periods.with_own_half(found, end[0]), end[0]
-        times[role] = found
-        table.record(role, how="; ".join([found.how, *["from and to"] * len(end)]))
-        if (own_end := f"end_{role}") in table.positions and not end:
-            times[own_end] = table.times(own_end)
-            table.record(own_end, how=times[own_end].how)
+        times |= _with_any_end(table, role)
     if "time" in times:
         times["time"] = _whole_time(table, times["time"])
     if "time" in times and times["time"].on_calendar:
@@ -49,7 +39,7 @@ def read_when(table: Table) -> dict[str, Times]:
 
 def timed_rows(times: dict[str, Times]) -> Array:
     """Where most rows have a time of day, a date alone may head a day or name its total."""
-    known = np.any([times[role].known for role in _ROLES if role in times], axis=0)
+    known = _known(times)
     clocked = np.isfinite((times.get("time") or times["date"]).seconds)
     return clocked if 2 * clocked.sum() > known.sum() else known
 
@@ -60,17 +50,39 @@ def timeline(table: Table, times: dict[str, Times], keep: Array, has_readings: A
         if len(table.body) > 1:
             table.warnings.append(f"{table.name} has no times, so its rows count equally.")
         return Timeline(np.full(len(table.body), np.nan))
-    starts = [role for role in _ROLES if role in times]
     # A date on a row of its own is no reading, but holds for the rows below it.
-    used = keep | (~has_readings & np.any([times[role].known for role in starts], axis=0))
+    used = keep | (~has_readings & _known(times))
     own = {role: each.at(selection(used)) for role, each in times.items()}
     own = table.on_24_hours(own, *[role for role in ("time", "end_time") if role in own])
     whole = timeline_of(own.get("time"), own.get("date"), table.name)
     lengths, kept = _lengths(whole, own, table.name), selection(keep[used])
     lengths = None if lengths is None or np.isnan(lengths[kept]).all() else lengths[kept]
     found = replace(whole, seconds=whole.seconds[kept], lengths=lengths)
-    _mark(table, found, {role: own[role].at(kept) for role in starts})
+    _mark(table, found, {role: own[role].at(kept) for role in _ROLES if role in own})
     return found
+
+
+def _with_any_end(table: Table, role: str) -> dict[str, Times]:
+    """A column's times, and their ends from the same cells or from another column."""
+    halves = periods.split(table.column(role)) if role == "time" else None
+    start, end_role = table.times(role, halves[0] if halves else None), f"end_{role}"
+    if not start.known.any():
+        table.set_aside(role, "write times like 14:30, and dates like 2024-03-16.")
+        return {}
+    if halves:
+        end = table.times(role, halves[1])
+        table.record(role, how=f"{start.how}; from and to")
+        return {role: periods.with_own_half(start, end), end_role: end}
+    table.record(role, how=start.how)
+    if end_role not in table.positions:
+        return {role: start}
+    end = table.times(end_role)
+    table.record(end_role, how=end.how)
+    return {role: start, end_role: end}
+
+
+def _known(times: dict[str, Times]) -> Array:
+    return np.any([times[role].known for role in _ROLES if role in times], axis=0)
 
 
 def _find_untitled(table: Table) -> None:
@@ -112,12 +124,12 @@ def _add_months(table: Table, times: dict[str, Times]) -> None:
     day = times.get("date")
     if times and not (day and day.how == DAY_NUMBER):
         return
-    years, months = time_parts.years_and_months(table.column("month"))
+    years, months = cells.each(table.column("month"), read_month).T
     if np.isnan(months).all():
         table.set_aside("month", "write months like Jan 2024.")
         return
     if "year" in table.positions:
-        years = first_known(years, _numbers(table, "year", 1899, 2200))
+        years = first_known(years, _numbers(table, "year", FIRST_YEAR, LAST_YEAR))
     if day:
         first, last = time_parts.month_bounds(years, pd.Series(months).ffill().to_numpy())
         days = first.days + _numbers(table, "date", 1, 31) - 1
