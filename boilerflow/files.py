@@ -5,13 +5,25 @@ from __future__ import annotations
 import os
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from boilerflow.errors import InputError
 
 FilePath = str | os.PathLike[str]
+_spared: ContextVar[tuple[str, ...]] = ContextVar("files that are being read", default=())
+
+
+@contextmanager
+def sparing(names: Iterable[str]) -> Iterator[None]:
+    """Refuse to write any of these that are files, by whatever name or link."""
+    token = _spared.set((*_spared.get(), *filter(os.path.isfile, names)))
+    try:
+        yield
+    finally:
+        _spared.reset(token)
 
 
 @contextmanager
@@ -59,6 +71,8 @@ def _target(path: FilePath) -> Path:
         raise InputError(f"Cannot write {path}: it is not an ordinary file.")
     if target.exists() and not os.access(target, os.W_OK):
         raise InputError(f"Cannot write {path}: it is not a file that may be changed.")
+    if target.exists() and any(map(target.samefile, _spared.get())):
+        raise InputError(f"Writing {path} would overwrite an input. Choose another name.")
     return target
 
 

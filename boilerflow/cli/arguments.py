@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from boilerflow.errors import InputError
 
 if TYPE_CHECKING:
     from boilerflow.model.flowsheet import Flowsheet
+
+_WRITTEN = ("out", "csv", "export", "report", "checkpoint")
 
 
 def add_flowsheet(parser: argparse.ArgumentParser) -> None:
@@ -81,9 +83,13 @@ def changed(flowsheet: Flowsheet, freed: list[str], fixed: list[str]) -> Flowshe
     return flowsheet
 
 
-def refuse_overwriting(flag: str, path: str, *inputs: str) -> None:
-    if Path(path).resolve() in [Path(name).resolve() for name in inputs]:
-        raise InputError(f"{flag} would overwrite {path}. Choose another name.")
+def named_inputs(args: argparse.Namespace) -> Iterator[str]:
+    """All that may name a file for the command to read: each argument, and the VALUE in it."""
+    for name, given in vars(args).items():
+        texts = given if isinstance(given, list) else [given]
+        for text in texts if name not in _WRITTEN else ():
+            if isinstance(text, str):
+                yield from (text, text.partition("=")[2].strip())
 
 
 def pairs(texts: list[str], form: str) -> list[tuple[str, str]]:

@@ -13,8 +13,9 @@ from importlib import import_module
 from typing import Any
 
 from boilerflow import catalogue
-from boilerflow.cli import commands, keeping
+from boilerflow.cli import arguments, commands, keeping
 from boilerflow.errors import InputError, NoSolutionError
+from boilerflow.files import sparing
 from boilerflow.version import __version__
 
 BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 3, 130
@@ -27,7 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:
-        _present(_answer(args), args)
+        with sparing(arguments.named_inputs(args)):
+            _present(_answer(args), args)
     except InputError as error:
         return _fail(args, "bad_input", error, BAD_INPUT)
     except NoSolutionError as error:

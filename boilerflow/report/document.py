@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from boilerflow.errors import InputError, require_choice
-from boilerflow.files import FilePath, write_text
+from boilerflow.files import FilePath, check_writable, write_text
 from boilerflow.quantities import UNIT_SYSTEMS
 from boilerflow.report.page import Chart, Page, Table, restated
 from boilerflow.version import __version__
@@ -86,15 +85,7 @@ def check_report_path(path: FilePath) -> None:
         raise InputError(f"A report needs the name of a file; got {path!r:.60}.")
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"Cannot write the report {str(path)!r}: end its name with .html.")
-    try:
-        target = Path(path).resolve()
-        if not target.parent.is_dir():
-            raise InputError(f"Cannot write {path}: there is no folder {Path(path).parent}.")
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise InputError(f"Cannot write {path}: it is not a file that may be changed.")
-        tempfile.NamedTemporaryFile(prefix=f".{target.name}.part", dir=target.parent).close()
-    except (OSError, RuntimeError) as error:  # the second, for a loop of links
-        raise InputError(f"Cannot write {path}: {getattr(error, 'strerror', error)}.") from None
+    check_writable(path)
 
 
 def write_page(

@@ -43,7 +43,6 @@ def run(args: argparse.Namespace) -> Audit:
         raise InputError("A log needs the facts of its boiler: add --boiler SHEET.toml.")
     if args.export:
         check_table_path(args.export)
-        arguments.refuse_overwriting("--export", args.export, *args.log, *args.cycles)
     facts = {key: _value(text) for key, text in arguments.pairs(args.set, "--set KEY=VALUE")}
     for key in {"log", "boiler", "cycles"} & set(facts):
         raise InputError(f"--set takes the keys of a boiler sheet, and {key} is not one.")

@@ -16,7 +16,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from boilerflow import catalogue
-from boilerflow.cli import arguments, study_arguments
+from boilerflow.cli import arguments, keeping, study_arguments
 from boilerflow.errors import InputError
 from boilerflow.report.page import Page
 
@@ -60,8 +60,7 @@ def run(args: argparse.Namespace) -> Comparison:
             stack.enter_context(catalogue.blaming(catalogue.locate(_parts(text)[0])))
         answer = compare(plants, args.table, args.show, **options)
     args.plant = next(iter(plants.values()))
-    if args.out:
-        answer.save(args.out, args.units)
+    keeping.save(answer, args.out, args.units)
     return answer
 
 

@@ -40,7 +40,6 @@ def run(args: argparse.Namespace) -> Monitoring:
 
     if args.out:
         check_table_path(args.out)
-        arguments.refuse_overwriting("--out", args.out, args.log)
     names = ("time", "window", "fuel_price", "cleaning_cost", "time_limit")
     answer = monitor(
         arguments.flowsheet_from(args),

@@ -9,10 +9,11 @@ A point that fails is a row with its reason. With --checkpoint, the same command
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from boilerflow.cli import arguments, keeping, study_arguments
-from boilerflow.errors import NoSolutionError
+from boilerflow.errors import InputError, NoSolutionError
 from boilerflow.report.page import Page
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ def run(args: argparse.Namespace) -> Sweep:
 
     if args.out:
         check_table_path(args.out)
+        if args.checkpoint and Path(args.out).resolve() == Path(args.checkpoint).resolve():
+            raise InputError("--out would overwrite the --checkpoint. Choose another name.")
     names = ("design", "points", "seed", "workers", "checkpoint", "time_limit")
     vary, options = study_arguments.spans(args.vary, "--vary"), {n: getattr(args, n) for n in names}
     flowsheet = arguments.flowsheet_from(args)
