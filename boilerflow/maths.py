@@ -82,6 +82,18 @@ def ratio(part: Real, whole: Real, least: float) -> Real:
     return part * whole / (whole**2 + least**2)
 
 
+def is_negligible(x: Real, below: float) -> bool:
+    """Whether a weight x, never negative, is `below` this everywhere, so its terms may be skipped.
+
+    The compiler may presume so of a symbol. It then checks that at each evaluation.
+    """
+    if isinstance(x, float):
+        return x < below
+    if isinstance(x, np.ndarray):
+        return not (x >= below).any()
+    return hasattr(x, "is_below") and bool(x.is_below(below))
+
+
 def polynomial(x: Real, coefficients: Sequence[Real]) -> Real:
     """c0 + c1 x + c2 x² + ..."""
     total = coefficients[-1]

@@ -12,6 +12,7 @@ import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib as mpl
 import pandas as pd
@@ -20,6 +21,7 @@ import pytest
 import boilerflow as bf
 from boilerflow import files
 from boilerflow.solvers.dynamic import idas
+from boilerflow.studies import crew
 from boilerflow.studies.operation import workers
 
 on_posix = pytest.mark.skipif(os.name != "posix", reason="it needs signals and limits on files")
@@ -99,14 +101,12 @@ def test_a_users_module_reaches_a_spawned_worker_that_cannot_import_it(tmp_path,
 
 def test_windows_is_asked_for_no_more_workers_than_it_can_have(monkeypatch):
     asked = []
-    monkeypatch.setattr(workers, "sys", type("sys", (), {"platform": "win32"}))
+    monkeypatch.setattr(crew, "sys", SimpleNamespace(platform="win32", modules=sys.modules))
     monkeypatch.setattr(
-        workers.futures,
-        "ProcessPoolExecutor",
-        lambda n, *_: asked.append(n) or ThreadPoolExecutor(),
+        "loky.ProcessPoolExecutor", lambda n, **_: asked.append(n) or ThreadPoolExecutor()
     )
-    with workers.executor_for(None, 200):
-        assert asked == [61]
+    bf.sweep(bf.load("economizer", cells=2), FEED, points=2, workers=200)
+    assert asked == [60]
 
 
 def test_another_casadi_is_refused_by_name(monkeypatch):
@@ -154,9 +154,9 @@ def test_an_interrupted_study_has_its_finished_rows():
 
 
 def test_the_command_saves_them_beside_an_earlier_file(command, tmp_path, monkeypatch):
-    solve, out = workers.Job.solve, tmp_path / "runs.csv"
+    row, out = workers.Job._row, tmp_path / "runs.csv"
     monkeypatch.setattr(
-        workers.Job, "solve", lambda job, p: stop_at(2)(p.number, 0) or solve(job, p)
+        workers.Job, "_row", lambda job, n, *rest: stop_at(2)(n, 0) or row(job, n, *rest)
     )
     out.write_text("earlier")
     words = ["sweep", "economizer", "--vary", "feed.T=20..70 degC"]

@@ -31,11 +31,15 @@ def wet_wall(
     if values[stream.flow] < _FLOWING:
         return
     p, w = values[stream.p], values[stream.w]
-    where = f"{block.name}: the {part} at {show(T, 'K')} is below the"
+
+    def below(kind: str, dew_point: float) -> str:
+        where = f"{block.name}: the {part} at {show(T, 'K')}"
+        return f"{where} is below the {kind} dew point of {show(dew_point, 'K')}."
+
     if (dew_point := gas.dew_point(p, w)) > T:
-        yield f"{where} water dew point of {show(dew_point, 'K')}. Water would condense."
+        yield f"{below('water', dew_point)} Water would condense."
     if w[gas.SO2] > 1e-9 and (dew_point := gas.acid_dew_point(p, w)) > T:
-        yield f"{where} acid dew point of {show(dew_point, 'K')}. Sulphuric acid would corrode."
+        yield f"{below('acid', dew_point)} Sulphuric acid would corrode."
 
 
 def backward_heat(

@@ -30,11 +30,16 @@ def add_vary(parser: argparse.ArgumentParser, required: bool = True) -> None:
     )
 
 
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    text = "processes to use; by default all cores, where that pays"
+    parser.add_argument("--workers", type=int, metavar="N", help=text)
+
+
 def add_rows(parser: argparse.ArgumentParser) -> None:
     """For a study of a table's rows."""
     arguments.add_repeated(parser, "--show", "PATH", "a result to keep, beside the chief ones")
     parser.add_argument("--bins", type=int, metavar="N", help="solve like rows once, at their mean")
-    parser.add_argument("--workers", type=int, default=1, metavar="N", help="processes to use")
+    add_workers(parser)
     parser.add_argument("--out", metavar="FILE", help="write the tables as .csv, .tsv or .xlsx")
     parser.add_argument("--title", help="of the report")
     parser.add_argument("--text", default="", help="your own words, to open the report")

@@ -24,18 +24,25 @@ class Values:
 
     def __init__(self, numbering: Numbering, z: Vector, fixed: Mask) -> None:
         self._numbering, self._representative = numbering, numbering.representative
-        self._z = z.copy()
+        self._source = np.arange(len(z))
         # Of aliases, an input's declared guess is the best, and its own start better still.
         started = [
             i for _, i in sorted(numbering.inputs, key=lambda pair: pair[0].start is not None)
         ]
-        self._z[self._representative[started]] = z[started]
-        self._z[self._representative[fixed]] = z[fixed]
+        self._source[self._representative[started]] = started
+        self._source[self._representative[fixed]] = np.flatnonzero(fixed)
+        self._z = z[self._source]
         self._fixed = np.zeros_like(fixed)
         self._fixed[self._representative[fixed]] = True
         self._written = self._fixed.copy()
         self._firm = self._fixed.copy()
         self.notes: dict[Any, Any] = {}  # what blocks keep from one round of guesses to the next
+
+    def at(self, z: Vector) -> Values:
+        """Of another state in which the same is fixed."""
+        other = object.__new__(Values)
+        vars(other).update(vars(self), _z=z[self._source], notes={})
+        return other
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, _MANY):

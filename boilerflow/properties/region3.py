@@ -9,9 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from boilerflow.maths import Real, polynomial, smooth_abs
+from boilerflow.maths import Real, is_negligible, polynomial, smooth_abs
 from boilerflow.properties.fits import FITS, superheat_coordinates
 from boilerflow.properties.iapws_tables import BOUNDARY_23
 
@@ -35,10 +33,8 @@ def ramp(x: Real, width: float) -> Real:
 
 
 def is_outside(depth: Real) -> bool:
-    """Whether it is only numbers, none of which is in region 3, so that work can be saved."""
-    if isinstance(depth, float):
-        return depth < _NEGLIGIBLE
-    return isinstance(depth, np.ndarray) and not (depth >= _NEGLIGIBLE).any()
+    """Whether no state is in region 3, so that work can be saved."""
+    return is_negligible(depth, _NEGLIGIBLE)
 
 
 # Properties by pressure and temperature

@@ -46,7 +46,9 @@ def test_nor_by_a_table_that_is_written_beside_the_one_named(command):
 
 
 def test_nor_a_checkpoint_by_the_table(command):
-    code, _, error = command("sweep", "economizer", *VARY, "--checkpoint", "a.csv", "--out", "a.csv")
+    code, _, error = command(
+        "sweep", "economizer", *VARY, "--checkpoint", "a.csv", "--out", "a.csv"
+    )
     assert (code, "would overwrite the --checkpoint" in error) == (2, True)
 
 

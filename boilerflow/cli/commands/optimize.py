@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_repeated(parser, "--vary-each", "PATH=LOW..HIGH", "chosen anew in each case")
     arguments.add_repeated(parser, "--subject-to", "PATH>=VALUE", "a constraint, in quotes")
     parser.add_argument("--points", type=int, metavar="N", help="on a front; 11 unless given")
+    study_arguments.add_workers(parser)
     parser.add_argument("--starts", type=int, default=1, metavar="N", help="look for other optima")
     parser.add_argument(
         "--solver", default="auto", help="auto, ipopt, idaes, or a program with the AMPL protocol"
@@ -53,8 +54,8 @@ def run(args: argparse.Namespace) -> Optimum | Front:
     objectives = len(args.maximize) + len(args.minimize)
     if objectives not in (1, 2):
         raise InputError("Give one objective with --maximize or --minimize, or two for a front.")
-    if objectives == 1 and (args.points is not None or args.out):
-        raise InputError("--points and --out are for a front: give a second objective.")
+    if objectives == 1 and (args.points is not None or args.out or args.workers is not None):
+        raise InputError("--workers, --points and --out are for a front: give a second objective.")
     if not (args.vary or args.vary_each):
         raise InputError('Give what to vary, as --vary "furnace.length=1..1.5 m".')
     if args.out:
@@ -73,7 +74,8 @@ def run(args: argparse.Namespace) -> Optimum | Front:
     problem |= {"vary": vary, "whole_numbers": not args.continuous}
     if objectives == 1:
         return optimize(flowsheet, **problem)
-    front = pareto(flowsheet, **problem, **({} if args.points is None else {"points": args.points}))
+    problem |= {} if args.points is None else {"points": args.points}
+    front = pareto(flowsheet, **problem, workers=args.workers)
     if args.out:
         write_table(args.out, front.table(*args.show, units=args.units))
     return front

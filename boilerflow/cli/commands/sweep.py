@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--points", type=int, metavar="N", help="levels of a grid, or points of a hypercube"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of a hypercube")
-    parser.add_argument("--workers", type=int, default=1, metavar="N", help="processes to use")
+    study_arguments.add_workers(parser)
     parser.add_argument("--checkpoint", metavar="FILE", help="keep each point here, to resume")
     parser.add_argument("--out", metavar="FILE", help="write the tables as .csv, .tsv or .xlsx")
     arguments.add_output(parser)

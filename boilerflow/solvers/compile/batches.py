@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,11 @@ from boilerflow.model.values import Indices, Mask, Vector
 from boilerflow.solvers.compile import tracing
 from boilerflow.solvers.compile.templates import Template, Which
 
-_LANES = 128  # doing each operation for this many cells at once is several times faster
+_LANES = 128  # doing each operation for this many numbers at once is several times faster
+TOGETHER = 16
+"""States that are evaluated at once, as the rows of one array."""
+_ROUNDED_TO = 4  # states, so that few counts of them are compiled
+_FILLS_LANES = 6000  # variables, from which a plant gains nothing by that
 
 
 class Batch(NamedTuple):
@@ -32,13 +36,17 @@ class Batch(NamedTuple):
 class Evaluator:
     """The `residual`, `gradient` or `ranged` of batches, as a function of `z`, row after row.
 
-    The first few calls may be left `uncompiled`, as compiling takes as long as ten of them.
+    Given several states as the rows of `z`, it gives a row for each. The first few calls for
+    one state may be left `uncompiled`, as compiling takes as long as ten of them.
     """
 
     def __init__(self, which: str, batches: Sequence[Batch], uncompiled: int = 0) -> None:
         self._which, self._batches, self._uncompiled = which, batches, uncompiled
+        self._together: dict[int, _Compiled] = {}
 
     def __call__(self, z: Vector) -> Vector:
+        if z.ndim > 1:
+            return self._in_groups(z)
         if not self._uncompiled:
             return self._compiled(z)
         self._uncompiled -= 1
@@ -47,6 +55,18 @@ class Evaluator:
     @cached_property
     def _compiled(self) -> _Compiled:
         return _Compiled([(batch, self._which) for batch in self._batches])
+
+    def _in_groups(self, z: Vector) -> Vector:
+        count, size = z.shape
+        if count == 1 or size > _FILLS_LANES:
+            return np.array([self(each) for each in z])
+        if count > TOGETHER:
+            return np.vstack([self(z[n : n + TOGETHER]) for n in range(0, count, TOGETHER)])
+        states = _filled_up(count, _ROUNDED_TO).ravel()
+        if len(states) not in self._together:
+            parts = [(batch, self._which) for batch in self._batches]
+            self._together[len(states)] = _Compiled(parts, size * np.arange(len(states)))
+        return self._together[len(states)](z if len(states) == count else z[states])[:count]
 
     @np.errstate(all="ignore")
     def _directly(self, batch: Batch, z: Vector) -> Vector:
@@ -90,39 +110,78 @@ class Hessian:
 
 
 class _Compiled:
-    """Each batch's function points at its slices of two arrays, so that calls copy nothing."""
+    """Each batch's function points at its slices of three arrays, so that calls copy nothing.
 
-    def __init__(self, parts: Sequence[tuple[Batch, Which]]) -> None:
-        functions, indices, self._constants = [], [], []
-        for batch, which in parts:
-            count = len(batch.rows)
-            lanes = _LANES if count >= _LANES / 2 and isinstance(which, str) else 1
-            # The last group is filled up with copies of the last equation.
-            cells = np.minimum(np.arange(count + -count % lanes), count - 1).reshape(-1, lanes)
-            functions.append((batch.template.mapped(which, len(cells), lanes), cells.shape, count))
-            indices.append(batch.variables[cells].transpose(0, 2, 1).ravel())
-            self._constants.append(batch.constants[cells].transpose(0, 2, 1).ravel())
-        self._indices = np.concatenate([np.zeros(0, np.intp), *indices])
+    If there are several states, each begins at one of the `offsets` in `z`, flattened.
+    """
+
+    def __init__(self, parts: Sequence[tuple[Batch, Which]], offsets: Indices | int = 0) -> None:
+        calls = [_Call(batch, which, np.asarray(offsets)) for batch, which in parts]
+        self._indices = np.concatenate([np.zeros(0, np.intp), *(call.indices for call in calls)])
         self._arguments = np.empty(len(self._indices))
-        self._results = np.empty(sum(function.nnz_out(0) for function, *_ in functions))
-        self._calls, order, read, written = [], [np.zeros(0, np.intp)], 0, 0
-        for (function, (groups, lanes), count), own, constants in zip(
-            functions, indices, self._constants, strict=True
-        ):
-            size = function.nnz_out(0)
-            buffer, call = function.buffer()
-            buffer.set_arg(0, self._arguments[read : read + len(own)].data)
-            if len(constants):
-                buffer.set_arg(1, constants.data)
-            buffer.set_res(0, self._results[written : written + size].data)
-            self._calls.append((call, buffer))
-            slots = (written + np.arange(size)).reshape(groups, -1, lanes).transpose(0, 2, 1)
-            order.append(slots.reshape(groups * lanes, -1)[:count].ravel())
-            read, written = read + len(own), written + size
-        self._order = np.concatenate(order)
+        self._results = np.empty(sum(call.result_count for call in calls))
+        self._guards = np.zeros(sum(call.guard_count for call in calls))
+        order, read, written, guarded = [np.zeros((*np.shape(offsets), 0), np.intp)], 0, 0, 0
+        for call in calls:
+            order.append(written + call.order)
+            call.point_at(
+                self._arguments[read : (read := read + len(call.indices))],
+                self._results[written : (written := written + call.result_count)],
+                self._guards[guarded : (guarded := guarded + call.guard_count)],
+            )
+        self._calls, self._order, self._all_are_lean = calls, np.hstack(order), True
 
     def __call__(self, z: Vector) -> Vector:
-        np.take(z, self._indices, out=self._arguments, mode="clip")
-        for call, _ in self._calls:
-            call()
-        return self._results.take(self._order)
+        z.take(self._indices, out=self._arguments, mode="clip")
+        for call in self._calls:
+            call.run()
+        if len(self._guards) and not (self._all_are_lean and self._guards.max() < 1):
+            self._all_are_lean = all([call.heed_guard() for call in self._calls])  # noqa: C419
+        return self._results.take(self._order, mode="clip")
+
+
+class _Call:
+    """One batch in each state: in its lean form, for as long as the guards allow."""
+
+    def __init__(self, batch: Batch, which: Which, offsets: Indices) -> None:
+        count = len(batch.rows) * offsets.size
+        lanes = _LANES if count >= _LANES / 2 and isinstance(which, str) else 1
+        states, rows = np.divmod(_filled_up(count, lanes), len(batch.rows))
+        self._form = partial(batch.template.mapped, which, len(rows), lanes)
+        self._is_lean = True if isinstance(which, str) else None
+        function = self._form(self._is_lean)
+        variables = batch.variables[rows] + offsets.ravel()[states, None]
+        self.indices = variables.transpose(0, 2, 1).ravel()
+        self._constants = batch.constants[rows].transpose(0, 2, 1).ravel()
+        self.result_count = function.nnz_out(0)
+        self.guard_count = len(rows) * (function.n_out() - 1)
+        slots = np.arange(self.result_count).reshape(len(rows), -1, lanes).transpose(0, 2, 1)
+        self.order = slots.reshape(rows.size, -1)[:count].reshape(*offsets.shape, -1)
+
+    def point_at(self, arguments: Vector, results: Vector, guards: Vector) -> None:
+        self._arguments, self._results, self._guards = arguments, results, guards
+        self._bind()
+
+    def heed_guard(self) -> bool:
+        """Change to the form that the last state calls for. True if there is nothing to watch."""
+        if not self.guard_count:
+            return True
+        if (may_be_lean := not (self._guards >= 1).any()) != self._is_lean:
+            self._is_lean = may_be_lean
+            self._bind()
+            self.run()
+        return may_be_lean
+
+    def _bind(self) -> None:
+        self._buffer, self.run = self._form(self._is_lean).buffer()
+        self._buffer.set_arg(0, self._arguments.data)
+        if len(self._constants):
+            self._buffer.set_arg(1, self._constants.data)
+        self._buffer.set_res(0, self._results.data)
+        if self.guard_count:
+            self._buffer.set_res(1, self._guards.data)
+
+
+def _filled_up(count: int, size: int) -> Indices:
+    """The numbers below `count` in rows of `size`, with copies of the last to fill the last row."""
+    return np.minimum(np.arange(count + -count % size), count - 1).reshape(-1, size)

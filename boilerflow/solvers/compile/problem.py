@@ -37,11 +37,10 @@ class Limits(NamedTuple):
     def scales(self, z: Vector) -> Vector:
         """The size against which each variable's error is judged."""
         size = np.maximum(np.abs(z), self.least_scale)
-        related = self.family >= 0
-        largest = np.zeros(self.family.max(initial=0) + 1)
-        np.maximum.at(largest, self.family[related], size[related])
-        size[related] = np.maximum(size[related], 1e-2 * largest[self.family[related]])
-        return size
+        largest = np.zeros(self.family.max(initial=0) + 2)
+        np.maximum.at(largest, self.family, size)
+        largest[-1] = 0.0
+        return np.maximum(size, 1e-2 * largest[self.family])
 
     def without(self, lifted: Mask) -> Limits:
         """These limits, with none on the `lifted` variables."""
@@ -97,6 +96,23 @@ class Effort:
         return self.time_limit - self.seconds
 
 
+class Factors(NamedTuple):
+    """The core's Jacobian at `z`, in the `scales` of the free variables and with `rows` of size 1.
+
+    `solve` is None if it is singular.
+    """
+
+    z: Vector
+    scales: Vector
+    rows: Vector
+    solve: Solver | None
+
+    def step(self, residuals: Vector) -> Vector:
+        """Newton's, in those scales. Several sets of residuals are rows."""
+        assert self.solve is not None
+        return -self.solve((self.rows * residuals).T).T
+
+
 class Problem:
     """The `core` equations and the `free` variables that must be solved together.
 
@@ -125,65 +141,78 @@ class Problem:
         self.column = np.full(system.size, -1)
         """For each index in `z`, its position in `free`, or -1."""
         self.column[self.free] = np.arange(len(self.free))
+        self._held = np.flatnonzero(fixed)
         self.cache: dict[Any, Any] = {}
-        self._last_factors: tuple[Vector, Vector] | None = None
-        self._last_solver: tuple[Vector, Solver | None] | None = None
+        self._last_rows: tuple[Vector, Vector] | None = None
+        self.last_factors: Factors | None = None
 
     def complete(self, z: Vector) -> Vector:
-        """`z` with the results that follow from the core."""
+        """`z` with the results that follow from the core. Several states are rows."""
         z = z.copy()
         for rows in self._results:
             indices = self.system.defined[rows.numbers]
-            z[indices] = 0.0
-            z[indices] = 0.0 - rows.residual(z)
+            z[..., indices] = 0.0
+            z[..., indices] = 0.0 - rows.residual(z)
         return z
 
-    def scaled_jacobian(self, z: Vector, scales: Vector) -> tuple[sparse.csc_array, Vector]:
+    def scaled_jacobian(
+        self, z: Vector, scales: Vector, entries: Vector | None = None
+    ) -> tuple[sparse.csc_array, Vector]:
         """The core's Jacobian by the free variables, with rows of size 1, and the rows' factors."""
         order, rows, pointers = self.pattern
-        entries = self.core.entries(z)[order] * scales[self.core.entry_columns[order]]
+        entries = self.core.entries(z) if entries is None else entries
+        entries = entries[order] * scales[self.core.entry_columns[order]]
         sizes = np.zeros(len(self.core))
         np.maximum.at(sizes, rows, np.abs(entries))
         factors = 1 / np.where(sizes > 0, sizes, 1.0)
-        self._last_factors = z, factors
+        self._last_rows = z, factors
         shape = (len(self.core), len(self.free))
         return sparse.csc_array((entries * factors[rows], rows, pointers), shape=shape), factors
 
-    def factorised(self, z: Vector, scales: Vector) -> tuple[Solver | None, Vector]:
-        """What solves with the scaled Jacobian, or None if that is singular; and row factors."""
-        jacobian, factors = self.scaled_jacobian(z, scales)
-        self._last_solver = z, factorise(jacobian)
-        return self._last_solver[1], factors
+    def factorised(self, z: Vector, entries: Vector | None = None) -> Factors:
+        """The Jacobian's `entries` may be at hand."""
+        scales = self.limits.scales(z)
+        jacobian, rows = self.scaled_jacobian(z, scales, entries)
+        solve = factorise(jacobian) if len(self.free) else np.asarray
+        self.last_factors = Factors(z, scales[self.free], rows, solve)
+        return self.last_factors
 
     def row_factors(self, z: Vector) -> Vector:
         """What makes the core's residuals relative at `z`; those of a state close by will do."""
-        scales, last = self.limits.scales(z), self._last_factors
-        if last is not None and self._is_close(z, last[0], scales):
+        if (last := self._last_rows) is not None and self.is_close(last[0], z):
             return last[1]
-        return self.scaled_jacobian(z, scales)[1]
+        return self.scaled_jacobian(z, self.limits.scales(z))[1]
 
-    def solver_near(self, z: Vector) -> Solver | None:
-        """The same for what solves with the Jacobian."""
-        scales, last = self.limits.scales(z), self._last_solver
-        if last is not None and self._is_close(z, last[0], scales):
-            return last[1]
-        return self.factorised(z, scales)[0]
+    def factors_near(self, z: Vector) -> Factors:
+        """The same for the Jacobian's factors."""
+        if (last := self.last_factors) is not None and self.is_close(last.z, z):
+            return last
+        return self.factorised(z)
 
     def tangent(self, z: Vector, moved: Indices) -> Vector | None:
         """dz by each of some fixed values at a solution, by the implicit function theorem."""
-        scales = self.limits.scales(z)
-        solve, factors = self.factorised(z, scales)
-        if solve is None:
+        if (factors := self.factorised(z)).solve is None:
             return None
         slopes = np.zeros((len(z), len(moved)))
         slopes[moved, np.arange(len(moved))] = 1
         pushed = self.core.jacobian(z)[:, moved].toarray()
-        slopes[self.free] = -scales[self.free, None] * solve(factors[:, None] * pushed)
+        slopes[self.free] = (factors.scales * factors.step(pushed.T)).T
         return slopes
 
-    def _is_close(self, z: Vector, other: Vector, scales: Vector) -> bool:
-        known = self.fixed | (self.column >= 0)
-        return bool((np.abs(z - other) < _CLOSE * scales)[known].all())
+    def is_close(self, states: Vector, z: Vector) -> Any:
+        """Whether a state, or each of several, has about the Jacobian that `z` has."""
+        is_result = ~self.fixed & (self.column < 0)
+        return ((np.abs(states - z) <= self.reach(z)) | is_result).all(axis=-1)
+
+    def reach(self, z: Vector) -> Vector:
+        """How far each value may be from `z`'s in a state that is close.
+
+        A fixed one goes at most halfway to 0 or to a limit, where the Jacobian may be singular.
+        """
+        reach, held, limits = _CLOSE * self.limits.scales(z), self._held, self.limits
+        room = np.abs([z[held], z[held] - limits.lower[held], z[held] - limits.upper[held]])
+        reach[held] = np.minimum(reach[held], room.min(axis=0) / 2)
+        return reach
 
     @cached_property
     def pattern(self) -> tuple[Indices, Any, Any]:

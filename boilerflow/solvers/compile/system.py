@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -97,22 +97,32 @@ class Rows:
 
     def out_of_range(
         self, z: Vector, groups: Indices | None = None
-    ) -> Iterator[tuple[int, Kernel, str]]:
+    ) -> list[tuple[int, Kernel, str]]:
         """The row, the kernel and a sentence for each range that a kernel's argument leaves.
 
         The worst come first. Of like rows with one number in `groups`, only the worst is given.
         """
-        evaluate, low, high, rows, which, ranges = self._ranges
-        values = evaluate(z)
+        return self._complaints(self._ranges[0](z), groups)
+
+    def each_out_of_range(
+        self, states: Vector, groups: Indices
+    ) -> list[list[tuple[int, Kernel, str]]]:
+        return [self._complaints(values, groups) for values in self._ranges[0](states)]
+
+    def _complaints(self, values: Vector, groups: Indices | None) -> list[tuple[int, Kernel, str]]:
+        _, low, high, rows, which, ranges = self._ranges
         excess = np.maximum(low - values, values - high)
-        outside = np.flatnonzero(excess > 1e-9 * np.abs(values) + 1e-15)
+        outside = np.flatnonzero(excess > 0)
+        outside = outside[excess[outside] > 1e-9 * np.abs(values[outside]) + 1e-15]
         outside = outside[np.argsort(-excess[outside])]
-        if groups is not None:
+        if groups is not None and len(outside) > 1:
             kinds = groups[rows[outside]] * len(ranges) + which[outside]
             outside = outside[np.sort(np.unique(kinds, return_index=True)[1])]
+        found = []
         for position in outside:
             kernel, name = ranges[which[position]]
-            yield rows[position], kernel, kernel.complaint(name, values[position]) or ""
+            found.append((rows[position], kernel, kernel.complaint(name, values[position]) or ""))
+        return found
 
     @cached_property
     def _residuals(self) -> Evaluator:
@@ -134,7 +144,7 @@ class Rows:
             ranges += batch.template.ranges
         limits = np.array([k.valid[name][:2] for k, name in ranges], dtype=float).reshape(-1, 2)
         evaluate = Evaluator("ranged", [b for b in self.batches if b.template.ranges], _FEW)
-        low, high = limits[_joined(which)].T
+        low, high = limits[_joined(which)].T.copy()
         return evaluate, low, high, _joined(rows), _joined(which), ranges
 
 

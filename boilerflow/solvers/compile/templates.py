@@ -100,6 +100,7 @@ class _Trace(NamedTuple):
     constants: Any
     residual: Any
     ranged: list[Any]
+    guard: Any  # None if there is nothing to skip
 
 
 class Template:
@@ -112,19 +113,26 @@ class Template:
         self.bindings = dict.fromkeys(calls)
         self.ranges = [(call.kernel, name) for call in calls for name in call.kernel.valid]
         """The kernel and the argument for each output of `ranged`."""
-        self._traces: dict[int, _Trace] = {}
+        self._traces: dict[tuple[int, bool], _Trace] = {}
         self._hessians: dict[tuple[int, ...], ca.SX] = {}
-        self._functions: dict[tuple[Which, int, int], ca.Function] = {}
+        self._functions: dict[tuple[Which, int, int, bool | None], ca.Function] = {}
 
-    def mapped(self, which: Which, count: int, lanes: int = 1) -> ca.Function:
+    def mapped(
+        self, which: Which, count: int, lanes: int = 1, lean: bool | None = None
+    ) -> ca.Function:
         """A function of the variables and the constants, `count` times over.
 
-        Each time serves `lanes` equations, whose variables and outputs stand in columns.
+        Each time serves `lanes` equations, whose variables and outputs stand in columns. If `lean`
+        is given and there are terms to skip, a second output is below 1 where the lean form holds.
         """
-        if (key := (which, count, lanes)) not in self._functions:
+        if (key := (which, count, lanes, lean)) not in self._functions:
             with interrupts_held():
-                one = self._function(which, lanes) if count == 1 else self.mapped(which, 1, lanes)
-                self._functions.setdefault(key, one if count == 1 else one.map(count))
+                self._functions.setdefault(
+                    key,
+                    self._function(which, lanes, lean)
+                    if count == 1
+                    else self.mapped(which, 1, lanes, lean).map(count),
+                )
         return self._functions[key]
 
     def curved(self, varying: tuple[int, ...]) -> tuple[list[int], list[int]]:
@@ -136,20 +144,21 @@ class Template:
         """One triangle of it."""
         if varying not in self._hessians:
             with interrupts_held():
-                x, _, residual, _ = self._trace(1)
+                x, _, residual, *_ = self._trace(1)
                 whole = ca.hessian(residual, x[list(varying)])[0] if varying else ca.SX(0, 0)
                 self._hessians.setdefault(varying, ca.triu(whole))
         return self._hessians[varying]
 
-    def _function(self, which: Which, lanes: int) -> ca.Function:
-        x, constants, output, ranged = self._trace(lanes)
+    def _function(self, which: Which, lanes: int, lean: bool | None) -> ca.Function:
+        x, constants, output, ranged, guard = self._trace(lanes, bool(lean))
         if which == "gradient":
             output = ca.densify(ca.gradient(output if lanes == 1 else ca.sum1(output), x))
         elif which == "ranged":
             output = ca.vcat(ranged)
         elif isinstance(which, tuple):
             output = self._hessian(which).nz[:]
-        return ca.Function("template", [x, constants], [output])
+        guards = [] if lean is None or guard is None else [guard]
+        return ca.Function("template", [x, constants], [output, *guards])
 
     def _left_is_alone(self) -> bool:
         """Whether the equation is `first variable == terms of the others`."""
@@ -165,19 +174,25 @@ class Template:
                     return False
         return True
 
-    def _trace(self, lanes: int) -> _Trace:
-        if lanes not in self._traces:
-            known: dict[Any, tracing.Term] = {}
+    def _trace(self, lanes: int, lean: bool = False) -> _Trace:
+        if (lanes, lean) not in self._traces:
+            known = tracing.Known(lean)
             x, each_x = tracing.symbols("x", self.width, lanes, known)
             constants, each_constant = tracing.symbols("c", self.constant_count, lanes, known)
             residual, *ranged = (
                 tracing.value_of(term, lanes)
                 for term in self.run(each_x, each_constant, tracing.call)
             )
+            guards = [term.value for term in known.guards]
+            guard = ca.sum1(reduce(operator.add, guards)) if guards else None
             known.clear()  # its terms refer back to it
+            known.guards.clear()
             # Threads share templates. The first trace must stay, as derivatives hold its symbols.
-            self._traces.setdefault(lanes, _Trace(x, constants, residual, ranged))
-        return self._traces[lanes]
+            for each in [lean] if guards else [False, True]:
+                self._traces.setdefault(
+                    (lanes, each), _Trace(x, constants, residual, ranged, guard)
+                )
+        return self._traces[lanes, lean]
 
     def run(self, variables: Any, constants: Any, call: Callable[..., Any]) -> list[Any]:
         """The residual and then the ranged arguments, of symbols or of arrays."""

@@ -45,12 +45,24 @@ def _operators(code: int) -> tuple[Callable[..., Term], Callable[..., Term]]:
     return forward, reflected
 
 
+class Known(dict[Any, "Term"]):
+    """The terms of one equation so far, by their operations.
+
+    A `lean` trace skips what `is_negligible` in most plants. Where the `guards` add up to less
+    than 1, that is so.
+    """
+
+    def __init__(self, lean: bool = False) -> None:
+        self.lean = lean
+        self.guards: dict[Term, None] = {}
+
+
 class Term:
     """A symbolic `value`. The terms of one equation share `known`, their results so far."""
 
     __slots__ = ("known", "value")
 
-    def __init__(self, value: ca.SX | ca.MX, known: dict[Any, Term]) -> None:
+    def __init__(self, value: ca.SX | ca.MX, known: Known) -> None:
         self.value, self.known = value, known
 
     __add__, __radd__ = _operators(ca.OP_ADD)
@@ -84,6 +96,10 @@ class Term:
     def __bool__(self) -> bool:
         raise TypeError("a symbol is neither true nor false")
 
+    def is_below(self, bound: float) -> bool:
+        self.known.guards[self * (1 / bound)] = None
+        return self.known.lean
+
     def exp(self) -> Term:
         return self.apply(ca.OP_EXP)
 
@@ -97,7 +113,7 @@ class Term:
         return self.apply(ca.OP_ATAN)
 
 
-def symbols(name: str, count: int, lanes: int, known: dict[Any, Term]) -> tuple[Any, list[Term]]:
+def symbols(name: str, count: int, lanes: int, known: Known) -> tuple[Any, list[Term]]:
     """A vector of symbols and a term for each; or, with many `lanes`, a column for each."""
     if lanes == 1:
         whole, split = ca.SX.sym(name, count), ca.vertsplit
@@ -114,7 +130,7 @@ def value_of(term: Any, lanes: int) -> Any:
 
 def call(binding: kernels.Binding, numbers: Sequence[Any]) -> Any:
     """A kernel's result for terms and floats."""
-    known = next((number.known for number in numbers if type(number) is Term), {})
+    known: Any = next((number.known for number in numbers if type(number) is Term), {})
     if (found := known.get(key := (binding, *numbers))) is None:
         found = known[key] = evaluate(binding, numbers)
     return found

@@ -67,6 +67,10 @@ class Joint:
     def settle(self, inputs: Vector, near: Design, guess: Vector) -> Design:
         return self._design(inputs, self.response.settle, near.cases, guess)
 
+    def solved_as(self, inputs: Vector, z: Vector) -> Design:
+        """The design whose states are known, as when another process has found them."""
+        return self._design(inputs, lambda _, each: self.response.linearised(each), z)
+
     def verified(self, design: Design) -> list[Solution]:
         return self._in_each_case(self.response.verified, design.cases)
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from boilerflow.model.values import Vector
-from boilerflow.solvers.compile.linear import factorise
 from boilerflow.solvers.compile.problem import Attempt, Effort, Problem
 
 Method = Callable[[Problem, Vector, Effort], Attempt]
@@ -45,23 +44,20 @@ def newton(
         effort.remaining()
         effort.iterations[effort.newton_counts_as] += 1
         if is_fresh := step is None:
-            scales = problem.limits.scales(z)
-            factorised, factors = problem.factorised(z, scales)
-            if factorised is None:
+            if (factors := problem.factorised(z)).solve is None:
                 break
-            solve = factorised
-            step = -solve(factors * residual)
+            step, scales = factors.step(residual), factors.scales
         size = np.linalg.norm(step)
         if not np.isfinite(size):
             break
         damping = min(1.0, 4 * damping)
         while True:
-            trial, blocked = _within_bounds(problem, z, damping * step * scales[free])
+            trial, blocked = _within_bounds(problem, z, damping * step * scales)
             trial_residual = problem.core.residual(trial) - offset
-            next_step = -solve(factors * trial_residual)
+            next_step = factors.step(trial_residual)
             if np.abs(next_step).max() < TOLERANCE:
-                z = _within_bounds(problem, trial, next_step * scales[free])[0]
-                if (scales < _STALE * problem.limits.scales(z))[free].all():
+                z = _within_bounds(problem, trial, next_step * scales)[0]
+                if (scales < _STALE * problem.limits.scales(z)[free]).all():
                     return Attempt(True, z)
                 # A step that is small beside a wild earlier value proves nothing.
                 return newton(problem, z, effort, most // 2, least_damping, offset)
@@ -93,13 +89,12 @@ def undamped(problem: Problem, z: Vector, steps: int = 5, moving: Any = True) ->
 
     `moving` masks the free variables that take them.
     """
-    z, free, limits = z.copy(), problem.free, problem.limits
+    free, limits = problem.free, problem.limits
     for _ in range(steps):
-        scales = limits.scales(z)
-        jacobian, factors = problem.scaled_jacobian(z, scales)
-        if (solve := factorise(jacobian)) is None:
+        if (factors := problem.factorised(z)).solve is None:
             break
-        step = -solve(factors * problem.core.residual(z)) * scales[free] * moving
+        step = factors.step(problem.core.residual(z)) * factors.scales * moving
+        z = z.copy()
         z[free] = (z[free] + step).clip(limits.lower[free], limits.upper[free])
     return z
 

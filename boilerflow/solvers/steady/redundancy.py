@@ -64,7 +64,7 @@ def left_open(engine: Engine, problem: Problem, z: Vector) -> tuple[list[str], l
         return [], []
     if "probe" not in problem.cache:
         problem.cache["probe"] = np.random.default_rng(0).uniform(0.5, 1, len(problem.free))
-    solve = problem.solver_near(z) or _nudged_solver(problem, z)
+    solve = problem.factors_near(z).solve or _nudged_solver(problem, z)
     if solve is None or not (moved := np.abs(solve(problem.cache["probe"]))).max() > _OPEN:
         return [], []
     is_loose = mask_of(problem.free[moved > 1e-3 * moved.max()], len(z))

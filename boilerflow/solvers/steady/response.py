@@ -13,10 +13,10 @@ from boilerflow.errors import InputError, NoSolutionError, SpecificationError
 from boilerflow.model.values import Indices, Mask, Vector
 from boilerflow.properties.combustion import pressure_at_altitude
 from boilerflow.solvers.compile.engine import Engine
-from boilerflow.solvers.compile.linear import Solver, factorise
-from boilerflow.solvers.compile.problem import Effort, Problem
+from boilerflow.solvers.compile.problem import Effort, Factors, Problem
 from boilerflow.solvers.compile.system import Rows, System
 from boilerflow.solvers.steady import diagnosis, verification
+from boilerflow.solvers.steady.broyden import broyden
 from boilerflow.solvers.steady.newton import TOLERANCE, continuation, newton
 from boilerflow.solvers.steady.saturation import Regimes
 from boilerflow.solvers.steady.solution import Solution, find_steady_state
@@ -27,7 +27,7 @@ _CHEAP_STEPS, _REMEMBERED = 6, 32
 class State(NamedTuple):
     """A solution of the core. `slopes` has a row for each output and a column for each input.
 
-    `tangent` is the same for the core's variables, and `correct` turns residuals into a step.
+    `tangent` is the same for the core's variables, and `factors` are its Jacobian's.
     """
 
     z: Vector
@@ -35,7 +35,7 @@ class State(NamedTuple):
     outputs: Vector
     slopes: Vector
     tangent: Vector
-    correct: Solver
+    factors: Factors
 
 
 class Response:
@@ -101,7 +101,7 @@ class Response:
         return solution
 
     def outputs(self, z: Vector) -> Vector:
-        return self._formulas.residual(z)[self._order]
+        return self._formulas.residual(z)[..., self._order]
 
     def at(self, inputs: Vector, near: State | None = None) -> State:
         """The state at these inputs, quickly if `near` is near; else NoSolutionError."""
@@ -132,23 +132,17 @@ class Response:
         """As `step`, from a `guess` of `z`, to whose free variables a `lead` may be added."""
         problem, start = self.problem_of(near.z), self._held(inputs)
         free, limits, z = problem.free, problem.limits, start.copy()
-        room = limits.lower[free], limits.upper[free]
         start[free] = guess[free]
-        z[free] = np.clip(guess[free] + lead, *room)
-        scales, most = limits.scales(z)[free], 0.05
+        z[free] = np.clip(guess[free] + lead, limits.lower[free], limits.upper[free])
         # The other state's factors cost nothing, and serve while the steps shrink fast.
-        for _ in range(_CHEAP_STEPS):
-            change = near.correct(problem.core.residual(z))
-            if not (size := np.abs(change / scales).max(initial=0)) < most:
-                break
-            z[free], most, start = np.clip(z[free] + change, *room), size / 15, z
-            if size < 10 * TOLERANCE:
-                return self.linearised(z)
-        is_far = start is not z
+        found = broyden(problem, z, near.factors, self.effort, _CHEAP_STEPS, 10 * TOLERANCE)
+        if found.converged:
+            return self.linearised(found.z)
+        is_far = found.steps < _CHEAP_STEPS
         if patient and is_far:
             attempt = continuation(problem, near.z, start, self.effort)
         else:
-            attempt = newton(problem, start, self.effort, most=20)
+            attempt = newton(problem, start if is_far else found.before, self.effort, most=20)
         if not attempt.converged:
             raise NoSolutionError(diagnosis.not_converged(self.engine, problem, attempt))
         return self.linearised(attempt.z)
@@ -165,30 +159,22 @@ class Response:
     def linearised(self, z: Vector) -> State:
         """A solution with its derivatives, by the implicit function theorem."""
         problem, gauges = self.problem_of(z), list(self.gauges)
-        core, free, scales = problem.core, problem.free, problem.limits.scales(z)
-        entries, (order, rows, pointers) = core.entries(z), problem.pattern
-        scaled, sizes = entries[order] * scales[core.entry_columns[order]], np.zeros(len(core))
-        np.maximum.at(sizes, rows, np.abs(scaled))
-        factors = 1 / sizes
-        matrix = sparse.csc_array((scaled * factors[rows], rows, pointers), (len(core), len(free)))
-        if (solve := factorise(matrix) if len(free) else np.asarray) is None:
+        entries = problem.core.entries(z)
+        if (factors := problem.factorised(z, entries)).solve is None:
             raise NoSolutionError(
                 "The plant's results do not follow smoothly from its inputs here."
             )
-
-        def correct(residuals: Vector) -> Vector:
-            return -(scales[free] * solve((factors * residuals.T).T).T).T
-
         moved = np.zeros((len(z), len(self.indices)))
         moved[self.indices, np.arange(len(self.indices))] = 1
         moved[gauges] += moved[self.ambient_p]
         if self._follows_altitude():
             rise = np.diff(pressure_at_altitude(z[self._altitude] + np.array([-0.5, 0.5])))
             moved[gauges] += rise * moved[self._altitude]
-        moved[free] = tangent = correct(_changes(core, entries, moved))
+        pushed = _changes(problem.core, entries, moved)
+        moved[problem.free] = tangent = (factors.scales * factors.step(pushed.T)).T
         slopes = _changes(self._formulas, self._formulas.entries(z), moved)[self._order]
         outputs = self.outputs(z)
-        return State(z, z[self.indices], outputs, slopes, tangent, correct)
+        return State(z, z[self.indices], outputs, slopes, tangent, factors)
 
     def following_gauges(self) -> dict[int, float]:
         """The `gauges`, unless the ambient pressure is solved for: they then stay as they are."""
@@ -198,11 +184,13 @@ class Response:
         return bool(self.fixed[self._altitude] and not self.fixed[self.ambient_p])
 
     def _held(self, inputs: Vector) -> Vector:
-        z = self.base.copy()
-        z[self.indices] = inputs
-        by_altitude = self._follows_altitude()
-        ambient_p = pressure_at_altitude(z[self._altitude]) if by_altitude else z[self.ambient_p]
-        z[list(self.gauges)] = [gauge + ambient_p for gauge in self.gauges.values()]
+        """Of one set of inputs, or of each of their rows."""
+        z = np.tile(self.base, (*inputs.shape[:-1], 1))
+        z[..., self.indices] = inputs
+        ambient_p = z[..., self.ambient_p]
+        if self.gauges and self._follows_altitude():
+            ambient_p = pressure_at_altitude(z[..., self._altitude])
+        z[..., list(self.gauges)] = np.add.outer(ambient_p, list(self.gauges.values()))
         return z
 
 

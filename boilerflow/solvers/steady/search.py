@@ -13,6 +13,7 @@ from boilerflow.solvers.compile.engine import Engine
 from boilerflow.solvers.compile.partitions import mask_of
 from boilerflow.solvers.compile.problem import Attempt, Effort, Problem
 from boilerflow.solvers.steady import obstacles, rating, stopping
+from boilerflow.solvers.steady.broyden import broyden
 from boilerflow.solvers.steady.guess import first_guess
 from boilerflow.solvers.steady.ipopt import solve_square
 from boilerflow.solvers.steady.newton import Method as Method
@@ -106,8 +107,19 @@ class Search:
         trickling = stopping.with_trickles(self._engine, self.problem, self._target, solved)
         if trickling is not None and solved[trickling != self._target].any():
             yield from self._stopped([self._continued(self.problem, solved, trickling)])
+        if self._method is None and (z := self._with_kept_factors(solved)) is not None:
+            yield Attempt(True, z)
         if (attempt := self._continued(self.problem, solved, self._target)).converged:
             yield attempt
+
+    def _with_kept_factors(self, solved: Vector) -> Vector | None:
+        """Those of the last solve serve a small change, for a fraction of the cost of new ones."""
+        problem, factors = self.problem, self.problem.last_factors
+        start = np.where(problem.fixed, self._target, solved)
+        if factors is None or factors.solve is None or not problem.is_close(factors.z, start):
+            return None
+        found = broyden(problem, start, factors, self._effort)
+        return found.z if found.converged else None
 
     def _balanced_guess(self) -> Vector:
         """Guesses travel with the streams, but a demand sets flows and pressures against them.

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from boilerflow.errors import SpecificationError
+from boilerflow.errors import InputError, SpecificationError
 from boilerflow.kernels import unchecked
+from boilerflow.model.block import Block
 from boilerflow.model.circuits import blocks_of, circuits, is_closed
+from boilerflow.model.lockstep import Lockstep
 from boilerflow.model.values import Indices, Mask, Values, Vector
 from boilerflow.model.variables import Variable
 from boilerflow.quantities import show
@@ -27,11 +30,34 @@ def rank(incidence: sparse.csr_array, free: Mask) -> int:
 
 def check(engine: Engine, z: Vector, fixed: Mask) -> None:
     """Raise an error for anything that can be seen to be wrong without solving."""
+    validate(engine, z, fixed)
+    require_well_posed(engine, z, fixed)
+
+
+def validate(engine: Engine, z: Vector, fixed: Mask) -> None:
+    """Let the blocks refuse their inputs."""
     values = Values(engine.assembly, z, fixed)
     with unchecked():
         for block in engine.assembly.blocks:
             block.validate(values)
-    require_well_posed(engine, z, fixed)
+
+
+def are_valid(engine: Engine, states: Vector, fixed: Mask) -> Mask:
+    """Which of some rows of values no block refuses."""
+    values = Values(engine.assembly, states[0], fixed)
+    together = Lockstep(values, states)
+    with unchecked():
+        checks = [partial(refusals, block) for block in engine.assembly.blocks]
+        checks = [check for check in checks if not together.are_silent(check)]
+        each = (values.at(z) for z in states) if checks else [values] * len(states)
+        return np.array([not any(any(check(own)) for check in checks) for own in each])
+
+
+def refusals(block: Block, values: Values) -> Iterator[str]:
+    try:
+        block.validate(values)
+    except InputError as error:
+        yield str(error) or f"{block.name} refuses its inputs."
 
 
 def require_well_posed(engine: Engine, z: Vector, fixed: Mask) -> None:

@@ -16,6 +16,7 @@ class LimitMet(Exception):
     """A search ran into a limit of the plant's own, which it must take as a constraint."""
 
     def __init__(self, index: int, sense: int, value: float) -> None:
+        super().__init__(index, sense, value)  # so that it can come back from a worker
         self.index, self.sense, self.value = index, sense, value
 
 

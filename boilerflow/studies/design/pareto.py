@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import heapq
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,11 +15,11 @@ from boilerflow.model.result import FORMAT
 from boilerflow.model.values import Vector
 from boilerflow.notebook import Displayed
 from boilerflow.quantities import Quantity
-from boilerflow.studies.design.branching import best_allowed
+from boilerflow.studies.crew import check_crew
+from boilerflow.studies.design.gaps import trace
 from boilerflow.studies.design.optimization import MAX_STARTS, failure_of
 from boilerflow.studies.design.optimum import Optimum, optimum_of
-from boilerflow.studies.design.search import Bound, Found
-from boilerflow.studies.design.variants import Variant, objectives_of, variants
+from boilerflow.studies.design.variants import objectives_of, variants
 from boilerflow.studies.frames import Units, frame, gathered
 from boilerflow.studies.inputs import whole_number
 from boilerflow.studies.steady import start_effort
@@ -31,9 +28,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_POINTS = 1000
-_TIE_BREAK = 1e-4  # weight of the other objective, so that no point is beaten in it alone
-_CLOSE = 1e-6  # of the front's extent: how near to the true front its inner points are
-_SAME = 1e-4  # of the front's extent, within which two points count as one
 
 
 @dataclass(repr=False)
@@ -105,13 +99,17 @@ def pareto(
     starts: int = 1,
     whole_numbers: bool = True,
     solver: str | os.PathLike[str] = "auto",
+    workers: int | None = None,
+    executor: Any = None,
     time_limit: Quantity | None = None,
 ) -> Front:
     """Find `points` designs on the front of two objectives; the rest is as for `optimize`.
 
     Give `maximize` and `minimize`, or a list of two for either. `starts` applies to the front's
     two ends. Each further point goes into the widest gap, and starts from its neighbours.
+    `workers` and `executor` are as for `sweep`.
     """
+    check_crew(workers, executor)
     effort, objectives = start_effort(time_limit), objectives_of(maximize, minimize)
     points, starts = (
         whole_number("points", points, 2, MAX_POINTS),
@@ -126,7 +124,7 @@ def pareto(
     posed = (objectives, vary, subject_to, whole_numbers, solver, effort, cases, vary_each)
     for variant in variants(flowsheet, *posed):
         try:
-            traced = variant.within_own_limits(_trace, points, starts)
+            traced = variant.within_own_limits(trace, points, starts, workers, executor)
             found += [optimum_of(variant, each) for each in traced]
         except NoSolutionError as error:
             effort.remaining()
@@ -136,54 +134,6 @@ def pareto(
     costs = np.array([list(p.objectives.values()) for p in found]) * [o.sign for o in objectives]
     kept = [found[number] for number in _thinned(costs, _undominated(costs), points)]
     return Front(flowsheet.name, kept[0].senses, kept, warnings=failures + _warnings(kept, points))
-
-
-def _trace(variant: Variant, points: int, starts: int) -> list[Found]:
-    """Points of one variant's front, in no order."""
-    search, signs = variant.search, np.array([each.sign for each in variant.objectives])
-    sizes = search.sizes(next(search.starts(1)))[:2]
-    search.is_tracing = True
-    leanings = ([_TIE_BREAK, 1], [1, _TIE_BREAK])
-    found = [variant.optima(variant.goal(each / sizes), starts)[0] for each in leanings]
-
-    def costs(point: Found) -> Vector:
-        return signs * point.state.outputs[:2]
-
-    extent = (costs(found[0]) - costs(found[1])) * [1, -1]
-    if (extent <= _SAME * _TIE_BREAK * sizes).any():
-        return found
-    search.tolerance = _CLOSE
-    gaps: list[tuple[float, int, Found, Found]] = []
-    order = count()
-
-    def add_gap(left: Found, right: Found) -> None:
-        heapq.heappush(
-            gaps, (-np.hypot(*(costs(left) - costs(right)) / extent), next(order), left, right)
-        )
-
-    def between(left: Found, right: Found, share: float) -> Found | None:
-        """The best in the first objective, with the second held at a share of the gap."""
-        limit = left.state.outputs[1] + share * (right.state.outputs[1] - left.state.outputs[1])
-        goal = variant.goal([1, _TIE_BREAK] / extent, Bound(1, -int(signs[1]), limit))
-        with suppress(NoSolutionError):
-            start = search.between(left.state, right.state, share)
-            new = best_allowed(search, goal, start)
-            if new.is_feasible and (costs(left) - costs(new))[0] > _SAME * extent[0]:
-                return new
-        search.joint.effort.remaining()
-        return None
-
-    add_gap(*found)
-    while gaps and len(found) < points:
-        left, right = heapq.heappop(gaps)[2:]
-        if (width := (costs(right) - costs(left))[1] / extent[1]) <= 2 * _SAME:
-            continue
-        # Among whole numbers, the near half of a gap may be empty while the far half is not.
-        if new := between(left, right, 0.5) or between(left, right, 1 - _SAME / width):
-            found.append(new)
-            add_gap(left, new)
-            add_gap(new, right)
-    return found
 
 
 def _undominated(costs: Vector) -> list[int]:

@@ -18,9 +18,9 @@ from boilerflow.model.values import Vector
 from boilerflow.notebook import Displayed
 from boilerflow.quantities import Quantity, show
 from boilerflow.solvers.compile.problem import Effort
+from boilerflow.solvers.steady.following import Follower, neighbourly
 from boilerflow.studies.design.bands import Source, sources_of
 from boilerflow.studies.inputs import headline, holding, whole_number
-from boilerflow.studies.operation.rows import Follower, neighbourly
 from boilerflow.studies.steady import start_effort
 
 if TYPE_CHECKING:
@@ -215,7 +215,7 @@ class _Trials(Follower):
     def _held(self, inputs: Vector) -> Vector:
         """A pressure given as gauge moves with the ambient, and by its own band besides."""
         z, is_gauge = super()._held(inputs), np.isin(self.indices, list(self.gauges))
-        z[self.indices] += is_gauge * (inputs - self.base[self.indices])
+        z[..., self.indices] += is_gauge * (inputs - self.base[self.indices])
         return z
 
 
@@ -255,7 +255,7 @@ def _sample(plant: _Trials, answer: Uncertainty, samples: int, seed: int) -> Ite
     random, shape = np.random.default_rng(seed), (samples, len(plant.sources))
     parts = random.random(shape).argsort(axis=0)
     draws = ndtri((parts + random.uniform(1e-9, 1 - 1e-9, shape)) / samples) / _COVERAGE
-    draws = draws[list(neighbourly(draws))]
+    draws = draws[neighbourly(draws)]
     found = np.array([plant.at_bands(counts) for counts in draws])
     solved = np.isfinite(found).all(axis=1)
     answer.samples = int(solved.sum())

@@ -89,8 +89,27 @@ class Variant:
             for cases, text in map(duties.scope, constraints)
             for requirement in requirements(self.flowsheet, text)
         ]
+        self._posed, self._met = (shared, duties, objectives, constraints), list[LimitMet]()
         self._guarded: list[Any] = []
         self._compile()
+
+    def recipe(self) -> tuple[Any, ...]:
+        """The arguments from which `from_recipe` makes it again, with its flowsheet first."""
+        met = [(each.index, each.sense, each.value) for each in self._met]
+        limit = self._effort.time_limit and self._effort.remaining()
+        return self.flowsheet, self._posed, limit, self._program, met
+
+    @classmethod
+    def from_recipe(
+        cls, flowsheet: Flowsheet, posed: Any, limit: float | None, program: Any, met: Any
+    ) -> Variant:
+        shared, duties, objectives, constraints = posed
+        variant = cls(
+            flowsheet, {}, shared, duties, objectives, constraints, Effort(limit), program
+        )
+        for each in met:
+            variant._take_up(LimitMet(*each))
+        return variant
 
     @property
     def constraints(self) -> list[str]:
@@ -103,13 +122,17 @@ class Variant:
             try:
                 return action(self, *arguments)
             except LimitMet as met:
-                assembly = self.engine.assembly
-                path, spec = assembly.path(met.index), assembly.owner(met.index).spec
-                text = f"{path} {spec.limit_broken_by(met.value)} (a limit of the plant)"
-                own = Formula(path, assembly.data[met.index], spec.unit, spec.scale)
-                self._required.append((None, Requirement(text, own, met.sense, met.value)))
-                self._guarded.append(own.expression)
-                self._compile()
+                self._take_up(met)
+
+    def _take_up(self, met: LimitMet) -> None:
+        assembly = self.engine.assembly
+        path, spec = assembly.path(met.index), assembly.owner(met.index).spec
+        text = f"{path} {spec.limit_broken_by(met.value)} (a limit of the plant)"
+        own = Formula(path, assembly.data[met.index], spec.unit, spec.scale)
+        self._required.append((None, Requirement(text, own, met.sense, met.value)))
+        self._guarded.append(own.expression)
+        self._met.append(met)
+        self._compile()
 
     def _compile(self) -> None:
         duties, first = self.duties, len(self._aims)

@@ -32,7 +32,7 @@ _ADVICE = "Name another file, or delete that one to start anew."
 
 def fingerprint(job: Job, inputs: Vector) -> str:
     """Text that changes with the sweep, and with all that the user has said of the plant."""
-    response = job.response(0)
+    response = job.follower(0)
     assembly, held = response.engine.assembly, response.fixed.copy()
     held[response.indices] = False
     said = {

@@ -40,7 +40,7 @@ def compare(
     currency: str | None = None,
     same_demand: bool = True,
     bins: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     executor: Any = None,
     progress: bool | Progress | None = None,
     time_limit: Quantity | None = None,

@@ -15,6 +15,8 @@ from boilerflow.model.expressions import listed, path_of
 from boilerflow.model.flowsheet import Flowsheet
 from boilerflow.model.variables import Variable
 from boilerflow.quantities import Quantity
+from boilerflow.solvers.steady.following import MANY, neighbourly
+from boilerflow.studies.crew import check_crew
 from boilerflow.studies.economics.costs import Economics
 from boilerflow.studies.inputs import holding, whole_number
 from boilerflow.studies.operation import rows
@@ -22,11 +24,10 @@ from boilerflow.studies.operation.cases import Cases, in_bins, read_cases
 from boilerflow.studies.operation.duty import deliveries, following_demand
 from boilerflow.studies.operation.hardware import as_built
 from boilerflow.studies.operation.operation import Burnt, Operation
-from boilerflow.studies.operation.sweep import MAX_WORKERS, Progress, reporting
+from boilerflow.studies.operation.sweep import Progress, reporting
 from boilerflow.studies.operation.workers import (
     NOT_REACHED,
-    Point,
-    executor_for,
+    Points,
     keeping_so_far,
     solve_all,
 )
@@ -44,13 +45,13 @@ class Method:
 
     outputs: Sequence[Any] = ()
     bins: int | None = None
-    workers: int = 1
+    workers: int | None = None
     executor: Any = None
     progress: bool | Progress | None = None
     time_limit: Quantity | None = None
 
     def __post_init__(self) -> None:
-        whole_number("workers", self.workers, 1, MAX_WORKERS)
+        check_crew(self.workers, self.executor)
         whole_number("bins", 1 if self.bins is None else self.bins, 1, MAX_BINS)
         start_effort(self.time_limit)
 
@@ -70,7 +71,7 @@ def operate(
     outputs: Any = None,
     *,
     bins: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     executor: Any = None,
     progress: bool | Progress | None = None,
     time_limit: Quantity | None = None,
@@ -121,8 +122,8 @@ def run(flowsheet: Flowsheet, cases: Cases, method: Method, notes: list[str]) ->
     if len(kept) * len(points) > MAX_VALUES:
         raise InputError(f"That is more than the limit of {MAX_VALUES:,} values. Use bins.")
     paths, time_limit = list(cases.columns), start_effort(method.time_limit).time_limit
-    typical = [dict(zip(paths, each, strict=True)) for each in points[len(points) // 2 :][:1]]
-    job = rows.RowJob(flowsheet, paths, typical, kept, time_limit)
+    typical = points[len(points) // 2] if len(points) else None
+    job = rows.RowJob(flowsheet, paths, [{}], kept, time_limit, typical)
     fuels = rows.fuels_of(flowsheet)
     costs, count = economics_of(flowsheet), len(points)
     # These are for each point, and then for none.
@@ -147,11 +148,10 @@ def run(flowsheet: Flowsheet, cases: Cases, method: Method, notes: list[str]) ->
         )
 
     with keeping_so_far(lambda: None if all(reasons[:-1]) else result()), ExitStack() as stack:
-        pool = stack.enter_context(executor_for(method.executor, method.workers))
         report = stack.enter_context(reporting(method.progress, 0, count))
-        order = rows.neighbourly(points) if count else ()
-        waiting = (Point(number, 0, points[number].tolist()) for number in order)
-        solved: Any = solve_all(job, waiting, count, pool)
+        order = neighbourly(points) if 1 < count < MANY else np.arange(count)
+        waiting = [Points(order, 0, points[order])]
+        solved: Any = solve_all(job, waiting, method.workers, method.executor)
         for done, row in enumerate(stack.enter_context(closing(solved)), 1):
             if not row.reason:
                 found[row.number] = row.outputs

@@ -21,17 +21,18 @@ from boilerflow.model.result import FORMAT, UnknownPathError
 from boilerflow.model.terms import difference_unit
 from boilerflow.notebook import Displayed
 from boilerflow.quantities import ATMOSPHERE, Quantity
+from boilerflow.solvers.steady.following import MANY
+from boilerflow.studies.crew import check_crew
 from boilerflow.studies.frames import Units, frame, gathered
-from boilerflow.studies.inputs import headline, label, read_vary, whole_number
+from boilerflow.studies.inputs import headline, label, read_vary
 from boilerflow.studies.operation import experiments
 from boilerflow.studies.operation.checkpoint import fingerprint, resuming
 from boilerflow.studies.operation.duty import at_same_duty
 from boilerflow.studies.operation.workers import (
     NOT_REACHED,
     Job,
-    Point,
+    Points,
     Row,
-    executor_for,
     keeping_so_far,
     solve_all,
 )
@@ -41,7 +42,6 @@ from boilerflow.tables import write_table
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_WORKERS = 256
 Progress = Callable[[int, int], None]
 
 
@@ -171,7 +171,7 @@ def sweep(
     points: int | None = None,
     seed: int = 0,
     whole_numbers: bool = True,
-    workers: int = 1,
+    workers: int | None = None,
     executor: Any = None,
     checkpoint: FilePath | None = None,
     progress: bool | Progress | None = None,
@@ -181,17 +181,16 @@ def sweep(
 
     `vary` is as for `optimize`. `design` is "grid" (`points` levels of each range, and every value
     of a list), "latin" (a hypercube of `points`, drawn from `seed`) or "composite" (face-centred).
-    The points are shared among `workers` processes, or go to an `executor` or a Dask client.
+    The points are shared among `workers` processes, or go to an `executor` or a Dask client; by
+    default, among all cores once that pays.
     With a `checkpoint` file, a second call solves only what the first did not. `progress` is a
     bar, shown by default in a terminal, or a function of the points done and in all.
     Over fuels, the duty is held in place of a fixed fuel flow, and a warning says so.
     `time_limit` is for each point. The flowsheet is left as it was. Ctrl-C, or an error that ends
     the sweep part way, has the points until then as its `so_far`.
     """
-    design, workers = (
-        experiments.design_named(design),
-        whole_number("workers", workers, 1, MAX_WORKERS),
-    )
+    design = experiments.design_named(design)
+    check_crew(workers, executor)
     factors, settings = read_vary(flowsheet, vary, whole_numbers)
     numbers = experiments.plan(design, factors, points, seed)
     experiments.require_size(total := len(numbers) * math.prod(map(len, settings.values())))
@@ -207,11 +206,16 @@ def sweep(
         )
     burners = [path.removesuffix(".fuel") for path in settings if path.endswith(".fuel")]
     flowsheet, held = at_same_duty(flowsheet, burners, paths) if burners else (flowsheet, [])
-    job = Job(flowsheet, paths, chosen, list(units), start_effort(time_limit).time_limit)
-    job.response(0)  # so that what is wrong with every point is an error, and no table of reasons
+    first = numbers[0] if len(numbers) >= MANY else None  # fewer begin there by themselves
+    job = Job(flowsheet, paths, chosen, list(units), start_effort(time_limit).time_limit, first)
+    job.follower(0)  # so that what is wrong with every point is an error, and no table of reasons
 
-    def point(number: int) -> Point:
-        return Point(number, number // len(numbers), numbers[number % len(numbers)].tolist())
+    def points_of(these: Any) -> Points:
+        """They all have the same settings."""
+        return Points(these, these[0] // len(numbers), numbers[these % len(numbers)])
+
+    def solve(number: int) -> Row:
+        return next(job.run(points_of(np.array([number]))))
 
     def result() -> Sweep:
         ordered = [rows.get(number) or Row(number, [], NOT_REACHED, []) for number in range(total)]
@@ -240,15 +244,16 @@ def sweep(
 
     rows: dict[int, Row] = {}
     with keeping_so_far(lambda: result() if rows else None), ExitStack() as stack:
-        pool, file = stack.enter_context(executor_for(executor, workers)), None
+        file = None
         if checkpoint is not None:
             key = fingerprint(job, numbers)
-            opening = resuming(checkpoint, key, total, len(units), lambda n: job.solve(point(n)))
-            file = stack.enter_context(opening)
+            file = stack.enter_context(resuming(checkpoint, key, total, len(units), solve))
             rows, held = {row.number: row for row in file.rows}, held + file.notes
-        waiting = (point(number) for number in range(total) if number not in rows)
+        left = np.setdiff1d(np.arange(total), np.array(list(rows), dtype=int))
+        by_settings = np.split(left, np.flatnonzero(np.diff(left // len(numbers))) + 1)
+        waiting = [points_of(each) for each in by_settings if len(each)]
         report = stack.enter_context(reporting(progress, len(rows), total))
-        solved: Any = solve_all(job, waiting, total - len(rows), pool)
+        solved: Any = solve_all(job, waiting, workers, executor)
         for row in stack.enter_context(closing(solved)):
             rows[row.number] = row
             if file:

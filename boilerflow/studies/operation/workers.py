@@ -1,43 +1,38 @@
-"""Solving the points of a sweep: here, or on any `concurrent.futures` executor."""
+"""Solving the points of a sweep or of a table: here, or by a crew."""
 
 from __future__ import annotations
 
-import multiprocessing
-import signal
-import sys
-import threading
-import zlib
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent import futures
 from contextlib import contextmanager
 from functools import lru_cache
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from boilerflow.errors import BoilerflowError, InputError, NoSolutionError
+from boilerflow.errors import BoilerflowError
 from boilerflow.model.expressions import formula
 from boilerflow.model.flowsheet import Flowsheet
-from boilerflow.process import on_main_thread
+from boilerflow.model.values import Indices, Vector
 from boilerflow.solvers.compile.problem import Effort
-from boilerflow.solvers.steady.response import Response
-from boilerflow.studies.copying import pack, unpack
+from boilerflow.solvers.steady.following import MANY, Follower, neighbourhoods, neighbourly
+from boilerflow.solvers.steady.solution import Solution
+from boilerflow.studies.copying import pack
+from boilerflow.studies.crew import Crew
 from boilerflow.studies.inputs import holding
 
 NOT_REACHED = "The study was stopped before it came to this."
-_BATCH = 8  # points that travel together, each of which starts from the one before
-_IN_FLIGHT = 256  # batches handed over at a time, so that memory does not grow with the sweep
-_MOST_ON_WINDOWS = 61  # processes that it can wait for at once
-_compiled_code = threading.Lock()  # a job's buffers are shared, so a process solves one at a time
+_MOST_IN_TASK, _FEWEST_IN_BATCHES = 256, 32  # points
+_TASKS_EACH = 8  # for a worker, so that all finish at about the same time
 
 
-class Point(NamedTuple):
-    """`settings` is a number in the job's list of them."""
+class Points(NamedTuple):
+    """A row of `inputs` for each of the `numbers`. `settings` is a number in the job's list."""
 
-    number: int
+    numbers: Indices
     settings: int
-    inputs: list[float]
+    inputs: Vector
+    in_batches: bool = False
 
 
 class Row(NamedTuple):
@@ -50,7 +45,7 @@ class Row(NamedTuple):
 
 
 class Job:
-    """What every point of a sweep shares."""
+    """What every point of a sweep shares. All are reached from the `first`, if one is given."""
 
     def __init__(
         self,
@@ -59,66 +54,80 @@ class Job:
         settings: Sequence[dict[str, Any]],
         outputs: Sequence[str],
         time_limit: float | None,
+        first: Vector | None,
     ) -> None:
         self.flowsheet, self.paths, self.settings = flowsheet, paths, settings
-        self.outputs, self.time_limit = outputs, time_limit
-        self.response = lru_cache(maxsize=4)(self._response)
+        self.outputs, self.time_limit, self._first = outputs, time_limit, first
+        self.follower = lru_cache(maxsize=4)(self._follower)
 
-    def solve(self, point: Point) -> Row:
-        response = self.response(point.settings)
-        response.effort = Effort(self.time_limit)
-        try:
-            solution = response.solve(np.array(point.inputs))
-        except BoilerflowError as error:
-            return Row(point.number, [], str(error), [])
-        outputs = response.outputs(solution.z)
-        for position in np.flatnonzero(~np.isfinite(outputs))[:1]:
-            return Row(point.number, [], f"{self.outputs[position]} has no finite value.", [])
-        return Row(point.number, outputs.tolist(), "", list(dict.fromkeys(solution.warnings)))
+    def run(self, points: Points) -> Iterator[Row]:
+        follower = self.follower(points.settings)
+        if self._first is not None:
+            follower.begin(self._first, self.time_limit)
+        for each in follower.follow_each(points.inputs, self.time_limit, points.in_batches):
+            number = int(points.numbers[each.number])
+            if each.solution is None:
+                yield Row(number, [], each.reason, [])
+            else:
+                yield self._row(number, each.solution, each.outputs)
 
     def packed(self) -> bytes:
-        rest = (self.paths, self.settings, self.outputs, self.time_limit)
-        return zlib.compress(pack(self.flowsheet, *rest, type(self)), 1)
+        rest = (self.paths, self.settings, self.outputs, self.time_limit, self._first)
+        return pack(self.flowsheet, *rest, type(self))
 
-    def _response(self, settings: int) -> Response:
+    def _row(self, number: int, solution: Solution, outputs: Vector) -> Row:
+        if not (is_finite := np.isfinite(outputs)).all():
+            name = self.outputs[int(is_finite.argmin())]
+            return Row(number, [], f"{name} has no finite value.", [])
+        return Row(number, outputs.tolist(), "", list(dict.fromkeys(solution.warnings)))
+
+    def _follower(self, settings: int) -> Follower:
         flowsheet, engine, indices = holding(self.flowsheet, self.paths, self.settings[settings])
-        expressions = [formula(flowsheet, text).expression for text in self.outputs]
-        return Response(engine, indices, expressions, Effort())
+        return Follower(engine, indices, self._expressions(flowsheet), Effort())
+
+    def _expressions(self, flowsheet: Flowsheet) -> list[Any]:
+        return [formula(flowsheet, text).expression for text in self.outputs]
 
 
-def solve_all(job: Job, points: Iterator[Point], count: int, executor: Any) -> Iterator[Row]:
-    """The row of each point, as it is ready."""
-    if executor is None:
-        yield from map(job.solve, points)
-        return
-    packed, size = job.packed(), max(1, min(_BATCH, count // 32))
-    batches = iter(lambda: list(islice(points, size)), [])
-    running: set[futures.Future[list[Row]]] = set()
-    try:
-        while True:
-            with _starting_workers():
-                for batch in islice(batches, _IN_FLIGHT - len(running)):
-                    running.add(executor.submit(_solve_batch, packed, batch))
-            if not running:
-                return
-            for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-                rows = future.result()
-                running.remove(future)
+def solve_all(
+    job: Job, groups: Sequence[Points], workers: int | None, executor: Any
+) -> Iterator[Row]:
+    """The row of each point, as it is ready. A few are solved in their order."""
+    total, done = sum(len(points.numbers) for points in groups), 0
+    with Crew(job, workers, executor) as crew:
+        most = total // (_TASKS_EACH * crew.size) if crew.size > 1 else total
+        tasks = deque(task for points in groups for task in _tasks(points, most))
+
+        def from_others(wait: bool) -> Iterator[Row]:
+            for _, rows in crew.finished(wait):
                 yield from rows
-    except (KeyboardInterrupt, Exception) as error:
-        for future in running:
-            if future.done() and not future.cancelled() and future.exception() is None:
-                yield from future.result()
-        # Dask has its own name for that.
-        if isinstance(error, futures.BrokenExecutor) or type(error).__name__ == "KilledWorker":
-            raise NoSolutionError(
-                "A worker stopped, as it does when it is killed or runs out of memory. In a "
-                "script, start the study under `if __name__ == '__main__':`."
-            ) from None
-        raise
-    finally:
-        for future in running:
-            future.cancel()
+            while tasks and crew.has_room(2 if len(tasks) > 2 * crew.size else 1):
+                crew.submit(tasks.pop() if crew.works_here else tasks.popleft())
+
+        try:
+            while tasks and crew.works_here:
+                for row in job.run(tasks.popleft()):
+                    yield row
+                    crew.note_pace(done := done + 1, total)
+                    yield from from_others(wait=False)
+            while tasks or crew.tasks:
+                yield from from_others(wait=bool(crew.tasks))
+        except (KeyboardInterrupt, Exception):
+            for rows in crew.salvaged():
+                yield from rows
+            raise
+
+
+def _tasks(points: Points, most: int) -> Iterator[Points]:
+    numbers, settings, inputs, _ = points
+    most = min(max(most, 1), _MOST_IN_TASK)
+    if len(numbers) < MANY:
+        for first in range(0, len(numbers), most):
+            yield Points(numbers[first : first + most], settings, inputs[first : first + most])
+        return
+    for near in neighbourhoods(inputs, max(most, _FEWEST_IN_BATCHES)):
+        near = near[neighbourly(inputs[near])]
+        yield Points(numbers[near], settings, inputs[near], in_batches=True)
 
 
 @contextmanager
@@ -129,60 +138,3 @@ def keeping_so_far(result: Callable[[], Any]) -> Iterator[None]:
     except (KeyboardInterrupt, BoilerflowError) as error:
         vars(error)["so_far"] = result()
         raise
-
-
-@contextmanager
-def _starting_workers() -> Iterator[None]:
-    """A process inherits this block on Ctrl-C, which would else end its imports in a traceback."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-@contextmanager
-def executor_for(executor: Any, workers: int) -> Iterator[Any]:
-    """The user's executor, or a pool of processes for this sweep alone, or None."""
-    if executor is not None and workers > 1:
-        raise InputError("Give an executor or a number of workers, not both.")
-    if workers == 1:
-        executor = executor.get_executor() if hasattr(executor, "get_executor") else executor
-        if executor is not None and not isinstance(executor, futures.Executor):
-            raise InputError(
-                f"executor must be an Executor or a Dask Client; got {executor!r:.60}."
-            )
-        yield executor
-        return
-    workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
-    # A fork would copy the locks that other threads hold, and none of those threads.
-    context = None if on_main_thread() else multiprocessing.get_context("spawn")
-    pool = futures.ProcessPoolExecutor(workers, context, _leave_interrupts_to_parent)
-    try:
-        yield pool
-    except BaseException:
-        # Else it waits for the points in hand. Python has a public way only from 3.14.
-        for process in list((getattr(pool, "_processes", None) or {}).values()):
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _leave_interrupts_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _solve_batch(packed: bytes, batch: list[Point]) -> list[Row]:
-    with _compiled_code:
-        return [_job(packed).solve(point) for point in batch]
-
-
-@lru_cache(maxsize=1)
-def _job(packed: bytes) -> Job:
-    *arguments, kind = unpack(zlib.decompress(packed))
-    job: Job = kind(*arguments)
-    return job
