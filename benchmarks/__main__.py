@@ -42,7 +42,7 @@ def main() -> None:
             "generated_plants": (args.cases or 1000,),
         }.get(name, ())
         for label, figure in import_module(f"benchmarks.{name}").measure(*arguments).items():
-            print(f"  {label:<44}{figure:{'.4g' if isinstance(figure, float) else ''}}", flush=True)
+            print(f"  {label:<68}{figure:{'.4g' if isinstance(figure, float) else ''}}", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,12 +10,17 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from typing import Any
+
+import numpy as np
 
 import boilerflow as bf
 from benchmarks import two_pressures
 
-REPEATS = 7
+REPEATS, POINTS = 7, 2000
+_SWEEPS, _PEER_POINTS = 4, 5
 _BUILD_AND_SOLVE = """
 import json, sys, time
 import boilerflow as bf
@@ -71,18 +76,20 @@ def _whole_process(plant: str, peer: str, flow: str) -> dict[str, float]:
 
 
 def _re_solve(fs: bf.Flowsheet, peer: Any, flow: str) -> dict[str, float]:
-    """Both keep their surface, and go back and forth between two gas flows 2 % apart."""
-    (network, gas, feed), least = peer.rated(), fs["gas.flow"].value
-
-    def other(gas_flow: float) -> float:
-        return float(least * (1 if gas_flow > 1.01 * least else 1.02))
+    """Both keep their surface, and go through the same gas flows, each 1 to 3 % from the last."""
+    network, gas, feed = peer.rated()
+    steps = np.random.default_rng(0).uniform(0.01, 0.03, REPEATS + 1)
+    flows = fs["gas.flow"].value * np.cumprod(1 + steps * (-1) ** np.arange(len(steps)))
+    our_flows, their_flows = iter(flows.tolist()), iter(flows.tolist())
+    for _ in range(3):  # the results are compiled once they have been wanted a few times
+        bf.solve(fs)
 
     def ours() -> float:
-        fs.fix("gas.flow", other(fs["gas.flow"].value))
+        fs.fix("gas.flow", next(our_flows))
         return float(bf.solve(fs)[flow])
 
     def theirs() -> float:
-        gas.set_attr(m=other(gas.m.val_SI))
+        gas.set_attr(m=next(their_flows))
         network.solve("design")
         return float(feed.m.val_SI)
 
@@ -90,28 +97,69 @@ def _re_solve(fs: bf.Flowsheet, peer: Any, flow: str) -> dict[str, float]:
     return _compared(our_time, their_time, (our_flow, their_flow))
 
 
-def whole_process() -> dict[str, float]:
-    return _whole_process("otsg_published", "benchmarks.tespy_otsg", "steam.flow")
+def _swept(fs: bf.Flowsheet, peer: Any, flow: str, inputs: int) -> dict[str, float]:
+    """The time for each point of a sweep on one core, from 70 % of the gas to all of it.
+
+    A second input is the gas's temperature, 25 K each way. Each turn draws other points. TESPy
+    goes from one of them to its nearest neighbours, and gets there before it is timed.
+    """
+    (network, gas, feed), most, T = peer.rated(), fs["gas.flow"].value, fs["gas.T"].value
+    vary = dict([("gas.flow", (0.7 * most, most)), ("gas.T", (T - 25, T + 25))][:inputs])
+    our_times, their_times = [], []
+    for seed in range(_SWEEPS):
+        start = time.perf_counter()
+        swept = bf.sweep(fs, vary, flow, design="latin", points=POINTS, seed=seed, workers=1)
+        our_times.append((time.perf_counter() - start) / POINTS)
+        assert swept.status == "solved"
+        points = np.column_stack([swept[path] for path in vary])
+        from_full = np.linalg.norm((points - [most, T][:inputs]) / np.ptp(points, axis=0), axis=1)
+        times = []
+        for number in np.argsort(from_full)[: _PEER_POINTS + 1]:
+            start = time.perf_counter()
+            gas.set_attr(**dict(zip("mT", points[number].tolist(), strict=False)))
+            network.solve("design")
+            times.append(time.perf_counter() - start)
+        their_times.append(statistics.median(times[1:]))
+    flows = swept[flow][number], float(feed.m.val_SI)
+    ours, theirs = map(statistics.median, (our_times[1:], their_times[1:]))
+    return _compared(ours, theirs, flows) | {"first_sweep_ratio": their_times[0] / our_times[0]}
 
 
-def re_solve() -> dict[str, float]:
-    from benchmarks import tespy_otsg
-
+def _rated_otsg() -> bf.Flowsheet:
     fs = bf.load("otsg_published")
     bf.solve(fs)
     fs.fix("bank.heat_transfer_factor")
     fs.free("stack.T")
-    return _re_solve(fs, tespy_otsg, "steam.flow")
+    return fs
+
+
+def _further_points(build: Callable[[], Any], peer: str, flow: str) -> dict[str, float]:
+    parts = {
+        "re_solve": _re_solve,
+        "sweep_of_load": partial(_swept, inputs=1),
+        "sweep_of_two_inputs": partial(_swept, inputs=2),
+    }
+    return {
+        f"{name}.{key}": figure
+        for name, part in parts.items()
+        for key, figure in part(build(), import_module(peer), flow).items()
+    }
+
+
+def whole_process() -> dict[str, float]:
+    return _whole_process("otsg_published", "benchmarks.tespy_otsg", "steam.flow")
+
+
+def further_points() -> dict[str, float]:
+    return _further_points(_rated_otsg, "benchmarks.tespy_otsg", "steam.flow")
 
 
 def two_pressures_whole_process() -> dict[str, float]:
     return _whole_process(two_pressures.__file__, "benchmarks.tespy_two_pressures", "hp.flow")
 
 
-def two_pressures_re_solve() -> dict[str, float]:
-    from benchmarks import tespy_two_pressures
-
-    return _re_solve(two_pressures.build(), tespy_two_pressures, "hp.flow")
+def two_pressures_further_points() -> dict[str, float]:
+    return _further_points(two_pressures.build, "benchmarks.tespy_two_pressures", "hp.flow")
 
 
 def _build_and_solve(rows: int, solver: str = "auto", repeats: int = 3) -> list[float]:
@@ -163,7 +211,7 @@ def ten_times_the_rows() -> dict[str, float]:
 
 def measure() -> dict[str, Any]:
     parts = (
-        whole_process, re_solve, two_pressures_whole_process, two_pressures_re_solve,
+        whole_process, further_points, two_pressures_whole_process, two_pressures_further_points,
         external_solver, ipopt_program, through_pyomo, ten_times_the_rows,
     )  # fmt: skip
     return {f"{part.__name__}.{key}": value for part in parts for key, value in part().items()}

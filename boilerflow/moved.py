@@ -44,6 +44,7 @@ MOVED = {
     "blocks.sketch": "blocks.parts.sketch",
     "blocks.fire_tubes": "blocks.surfaces.fire_tube_pass",
     "blocks.tank": "blocks.vessels.feed_tank",
+    "model.collector": "process",
     "solvers.shapes": "solvers.compile.templates",
     "solvers.subsystem": "solvers.compile.partitions",
     "solvers.truth": "solvers.steady.verification",

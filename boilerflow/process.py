@@ -1,7 +1,8 @@
-"""What belongs to the whole process: settings that libraries keep there, and Ctrl-C."""
+"""What belongs to the whole process: settings, the garbage collector, and Ctrl-C."""
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import threading
@@ -26,6 +27,22 @@ def borrowed_settings() -> Iterator[None]:
     """
     with _borrowing:
         yield
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """While modules or equations are made it would walk them over and over, and free nothing.
+
+    Only the main thread pauses it. Threads that took turns would never let it run.
+    """
+    if not (on_main_thread() and gc.isenabled()):
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 @contextmanager

@@ -175,7 +175,7 @@ def test_a_killed_worker_is_one_line_and_loses_no_row(tmp_path):
 
     def kill(done, _):
         if done == 10:
-            multiprocessing.active_children()[0].kill()
+            os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL)
 
     fs, file = bf.load("economizer", cells=2), tmp_path / "kept.jsonl"
     with pytest.raises(bf.NoSolutionError, match=r"^A worker stopped[^\n]*$") as caught:

@@ -1,3 +1,6 @@
 """Flowsheets, blocks, ports and results, on Pyomo."""
 
-from boilerflow.model import symbols  # noqa: F401  (lets kernels take Pyomo variables)
+from boilerflow.imports import importing_libraries
+
+with importing_libraries():
+    from boilerflow.model import symbols as symbols  # teaches `maths` and kernels about Pyomo

@@ -19,12 +19,12 @@ from boilerflow.model.assignments import (
     refuse_variable,
 )
 from boilerflow.model.block import Block
-from boilerflow.model.collector import paused_collector
 from boilerflow.model.declarations import Input
 from boilerflow.model.group import RESERVED, Group
 from boilerflow.model.ports import Port
 from boilerflow.model.scenario import Scenario
 from boilerflow.model.variables import Variable, declared_as
+from boilerflow.process import paused_collector
 from boilerflow.pyomo_hooks import Exporter
 from boilerflow.quantities import Quantity
 

@@ -28,6 +28,7 @@ class Numbering:
         self.variables = list(variables)
         self.data = [item for variable in variables for item in variable.data]
         self.index = {id(item): i for i, item in enumerate(self.data)}
+        self._items = np.fromiter(self.data, object, len(self.data))
         self._sizes = [len(variable.data) for variable in variables]
         self.starts = [0, *accumulate(self._sizes)][:-1]
         pairs = zip(variables, self.starts, strict=True)
@@ -38,6 +39,9 @@ class Numbering:
         self.open_lower = self.spread([s.above is not None for s in specs], bool)
         self.open_upper = self.spread([s.below is not None for s in specs], bool)
         self.least_scale = self.spread([s.scale for s in specs])
+        margin = 1e-6 * self.least_scale  # from a limit that may not be reached
+        self._lowest = self.lower + margin * self.open_lower
+        self._highest = self.upper - margin * self.open_upper
         self._typical = self.spread([s.guess for s in specs])
         self.implied: list[int] = []
         """The numbers of the pairs of aliases that the earlier pairs had made equal already."""
@@ -57,26 +61,28 @@ class Numbering:
         The others are where a search starts, and owe nothing to an earlier solution.
         """
         # Pyomo's properties would take as long as a re-solve, here and in `write`.
-        z, fixed = self._typical.copy(), np.array([item._fixed for item in self.data], dtype=bool)
+        z, fixed = self._typical.copy(), self._fixed()
         for variable, start in zip(self.variables, self.starts, strict=True):
-            if variable.start is not None:
-                z[start : start + len(variable.data)] = variable.start
+            if (value := variable.start) is not None:
+                z[start : start + len(variable.data)] = value
         z[fixed] = [self.data[index]._value for index in np.flatnonzero(fixed).tolist()]
         return z, fixed
 
     def write(self, z: Vector, used: Mask) -> None:
         """Store a solution in the variables that are not fixed, for the user to read."""
-        for item, value, has_value in zip(self.data, z.tolist(), used.tolist(), strict=True):
-            if not item._fixed:
-                item._value = value if has_value else None
+        is_free = ~self._fixed()
+        for item, value in zip(
+            self._items[is_free & used], z[is_free & used].tolist(), strict=True
+        ):
+            item._value = value
+        for item in self._items[is_free & ~used]:
+            item._value = None
         for variable in self.variables:
             variable.note_state()
 
     def inside(self, numbers: Vector, indices: Indices) -> Vector:
         """Values for some indices, moved within their limits."""
-        margin = 1e-6 * self.least_scale[indices]  # from a limit that may not be reached
-        low = self.lower[indices] + margin * self.open_lower[indices]
-        return np.clip(numbers, low, self.upper[indices] - margin * self.open_upper[indices])
+        return np.minimum(np.maximum(numbers, self._lowest[indices]), self._highest[indices])
 
     def owner(self, index: int) -> Variable:
         return self.variables[bisect_right(self.starts, index) - 1]
@@ -100,6 +106,9 @@ class Numbering:
 
     def paths(self) -> list[str]:
         return [variable.path for variable in self.variables if not variable.hidden]
+
+    def _fixed(self) -> Mask:
+        return np.frombuffer(bytearray([item._fixed for item in self.data]), dtype=bool)
 
     def _representatives(self, aliases: Iterable[tuple[Any, Any]]) -> Indices:
         """By union and find, with the lowest index at the root of each set."""

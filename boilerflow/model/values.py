@@ -50,7 +50,9 @@ class Values:
         return self._z.item(self._representative.item(self._numbering.index[id(key)]))
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        self.put(np.atleast_1d(self._find(key)), value)
+        found = self._find(key)
+        if isinstance(key, _MANY) or not self._firm[found]:
+            self.put(np.atleast_1d(found), value)
 
     def fixed(self, *keys: Any) -> bool:
         """Whether all these are known: fixed by the user, or solved."""
@@ -92,8 +94,7 @@ class Values:
 
     def put(self, indices: Indices, value: Any) -> None:
         """Write by index, within each variable's limits."""
-        numbers = np.broadcast_to(np.asarray(value, dtype=float), indices.shape)
-        numbers = self._numbering.inside(numbers, indices)
+        numbers = self._numbering.inside(np.asarray(value, dtype=float), indices)
         representatives = self._representative[indices]
         take = ~self._firm[representatives] & np.isfinite(numbers)
         self._z[representatives[take]] = numbers[take]

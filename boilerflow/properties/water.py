@@ -158,14 +158,20 @@ def enthalpy(p: Real, T: Real) -> Real:
     """J/kg of liquid or steam, whichever exists at p and T. For floats and arrays."""
     p, T = np.broadcast_arrays(np.asarray(p, float), np.asarray(T, float))
     T_sat = _boiling_point(p, T)
-    if (on_the_line := (np.abs(T - T_sat) < _ON_THE_LINE) & (p < CRITICAL_P)).any():
-        raise InputError(
-            f"Water boils at {show(T[on_the_line][0], 'K')} and {show(p[on_the_line][0], 'Pa')}, "
-            "so these do not say how much of it is steam. Give the quality in place of one."
-        )
+    is_near = np.abs(T - T_sat) < _ON_THE_LINE
+    for pair in zip(p[is_near].tolist(), T[is_near].tolist(), strict=True):
+        require_one_phase(*pair)
     with unchecked():
         h: Real = enthalpy_as(1.0 * (T_sat < T), p, T)
     return h if h.ndim else float(h)
+
+
+def require_one_phase(p: float, T: float) -> None:
+    if p < CRITICAL_P and abs(T - saturation_temperature(p)) < _ON_THE_LINE:
+        raise InputError(
+            f"Water boils at {show(T, 'K')} and {show(p, 'Pa')}, so these do not say how much of "
+            "it is steam. Give the quality in place of one."
+        )
 
 
 @kernel(_TITLE, source=_SOURCE, strict=True, p=_PRESSURES, T=_TEMPERATURES)

@@ -3,6 +3,8 @@
 import sys
 from importlib import import_module
 
+from boilerflow.imports import importing_libraries
+
 
 def _import_scipy_alone() -> None:
     """Pyomo hooks the import of SciPy to load scipy.stats too, which takes longer than a solve.
@@ -18,4 +20,6 @@ def _import_scipy_alone() -> None:
         sys.meta_path[:] = finders
 
 
-_import_scipy_alone()
+with importing_libraries():
+    _import_scipy_alone()
+    import_module("scipy.sparse.csgraph")

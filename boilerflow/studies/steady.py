@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+from itertools import compress
+
+import numpy as np
 
 from boilerflow.errors import InputError
-from boilerflow.model.collector import paused_collector
 from boilerflow.model.flowsheet import Flowsheet
 from boilerflow.model.result import Result
+from boilerflow.process import paused_collector
 from boilerflow.quantities import Quantity, to_si
 from boilerflow.solvers.compile.engine import Engine
 from boilerflow.solvers.compile.problem import Effort
@@ -57,29 +60,46 @@ def start_effort(time_limit: Quantity | None) -> Effort:
 
 def result_of(flowsheet: Flowsheet, engine: Engine, solution: Solution, effort: Effort) -> Result:
     """A solution's figures by their paths."""
-    assembly, numbers = engine.assembly, solution.z.tolist()
-    result = Result(flowsheet.name, {}, {}, warnings=list(dict.fromkeys(solution.warnings)))
-    for variable, start in zip(assembly.variables, assembly.starts, strict=True):
-        if engine.system.used[start] and not variable.hidden:
-            found = numbers[start : start + len(variable.data)]
-            result.values[variable.path] = found if variable.spec.profile else found[0]
-            result.units[variable.path] = variable.spec.unit
-            if solution.fixed[start]:
-                result.fixed.append(variable.path)
-    for block in assembly.equipment:
-        result.blocks[block.name] = type(block).__name__
-        for port in block.outlets():
-            result.connections.append(
-                {"from": port.path, "to": port.peer.path, "medium": port.medium}
-            )
-    cited = (kernel for kernel in engine.system.kernels() if kernel.source)
-    result.correlations = sorted({f"{kernel.title} ({kernel.source})" for kernel in cited})
-    result.solver = {
-        "iterations": dict(effort.iterations),
-        "seconds": effort.seconds,
-        "equations": engine.system.row_count,
-    }
-    return result
+    if _Outline not in engine.cache:
+        engine.cache[_Outline] = _Outline(engine)
+    outline, z = engine.cache[_Outline], solution.z
+    values = dict(zip(outline.units, z[outline.starts].tolist(), strict=True))
+    values.update((path, z[cells].tolist()) for path, cells in outline.profiles)
+    return Result(
+        flowsheet.name,
+        values,
+        dict(outline.units),
+        warnings=list(dict.fromkeys(solution.warnings)),
+        fixed=list(compress(outline.units, solution.fixed[outline.starts].tolist())),
+        blocks=dict(outline.blocks),
+        connections=list(map(dict, outline.connections)),
+        correlations=list(outline.correlations),
+        solver={
+            "iterations": dict(effort.iterations),
+            "seconds": effort.seconds,
+            "equations": engine.system.row_count,
+        },
+    )
+
+
+class _Outline:
+    """What all the results of one compiled plant share."""
+
+    def __init__(self, engine: Engine) -> None:
+        assembly = engine.assembly
+        pairs = zip(assembly.variables, assembly.starts, strict=True)
+        shown = [(v, start) for v, start in pairs if engine.system.used[start] and not v.hidden]
+        self.units = {v.path: v.spec.unit for v, _ in shown}
+        self.starts = np.array([start for _, start in shown], dtype=np.intp)
+        self.profiles = [(v.path, slice(i, i + len(v.data))) for v, i in shown if v.spec.profile]
+        self.blocks = {block.name: type(block).__name__ for block in assembly.equipment}
+        self.connections = [
+            {"from": port.path, "to": port.peer.path, "medium": port.medium}
+            for block in assembly.equipment
+            for port in block.outlets()
+        ]
+        cited = (kernel for kernel in engine.system.kernels() if kernel.source)
+        self.correlations = sorted({f"{kernel.title} ({kernel.source})" for kernel in cited})
 
 
 def _method(solver: str) -> Method | None:

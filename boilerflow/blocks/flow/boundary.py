@@ -44,7 +44,7 @@ def refuse_saturation(block: Any, values: Values) -> None:
     """Unless the enthalpy is known too, as in a solution whose pressure was solved for."""
     if values.fixed(block.p, block.T) and block.given("T") and not values.fixed(block.h):
         try:
-            water.enthalpy(values[block.p], values[block.T])
+            water.require_one_phase(values[block.p], values[block.T])
         except InputError as error:
             raise InputError(f"{block.name}: {error}") from None
 

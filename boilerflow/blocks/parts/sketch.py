@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,14 @@ class Diagram:
     corners: tuple[float, float]
     counter_current: bool
 
+    @cached_property
+    def _gas_h(self) -> float:
+        return float(np.interp(self.gas_T, *self.gas_table[::-1]))
+
     def duty_to(self, gas_T: float) -> float:
         """W that cool the gas to a temperature."""
         h, T = self.gas_table
-        return float(self.gas_flow * (np.interp(self.gas_T, T, h) - np.interp(gas_T, T, h)))
+        return float(self.gas_flow * (self._gas_h - np.interp(gas_T, T, h)))
 
     def most(self, flow: float) -> float:
         """W that bring either stream to the other's inlet temperature."""
@@ -50,11 +55,11 @@ class Diagram:
     def curves(self, duty: float, flow: float) -> tuple[Vector, Vector, Vector]:
         """Shares of the duty from the gas inlet, and the temperatures of gas and water there."""
         rise = duty / flow
-        corners = np.clip((np.array(self.corners) - self.water_h) / (rise or 1.0), 0, 1)
-        taken = np.sort(np.concatenate([_POINTS, corners]))
+        corners = [min(max((h - self.water_h) / (rise or 1.0), 0.0), 1.0) for h in self.corners]
+        (taken := np.concatenate([_POINTS, corners])).sort()
         taken = taken[::-1] if self.counter_current else taken
         given = 1 - taken if self.counter_current else taken
-        gas_h = np.interp(self.gas_T, *self.gas_table[::-1]) - given * duty / self.gas_flow
+        gas_h = self._gas_h - given * duty / self.gas_flow
         water_T = np.interp(self.water_h + taken * rise, *self.water_table)
         return given, np.interp(gas_h, *self.gas_table), water_T
 
@@ -68,7 +73,7 @@ class Diagram:
         difference = np.maximum(np.sign(duty) * (gas_T - water_T), 1e-9)
         a, b = difference[:-1], difference[1:]
         mean = np.where(abs(a - b) > 1e-6 * a, (a - b) / np.log(a / b + 1e-15), a)
-        return abs(duty) * np.diff(given) / mean
+        return abs(duty) * (given[1:] - given[:-1]) / mean
 
 
 def draw(side: GasSide, values: Values) -> Vector:
@@ -176,31 +181,39 @@ def _water(side: GasSide) -> Any:
 
 
 def _diagram(side: GasSide, values: Values) -> Diagram:
-    gas_T, w = values[side.gas_in.T], values[side.gas_in.w]
-    temperatures = gas_T + np.linspace(-1, 1, 41) * np.maximum(gas_T - gas.T_MIN, 900)
-    temperatures = np.unique(np.clip(temperatures, gas.T_MIN, gas.T_MAX))
-    table = gas.sensible_enthalpy(temperatures, list(w))
-    # A straight continuation keeps an impossible duty from looking possible.
-    gas_table = np.insert(table, 0, table[0] - 1e10), np.insert(temperatures, 0, gas.T_MIN - 1e7)
+    gas_T = values[side.gas_in.T]
+    gas_table = _gas_table(gas_T, tuple(values[side.gas_in.w].tolist()))
     if not side.water.is_stream:
         h, corners = 0.0, (0.0, 0.0)
         water_table = np.zeros(1), np.full(1, values[side.water.coldest_T()])
     else:
-        h, p = values[_water(side).water_in.h], values[_water(side).water_in.p]
-        first, last = water.phase_ends(p)
-        cold = np.linspace(water.T_MIN, first, 24)
-        if first > _STEEPENS:
-            cold = np.union1d(cold, first - np.geomspace(0.1, 10, 6))
-        hot = last + (water.T_MAX - last) * np.linspace(0, 1, 24) ** 2
-        parts = water.liquid.enthalpy(p, cold), water.vapour.enthalpy(p, hot)
-        corners = parts[0][-1], parts[1][0]
-        water_table = (
-            np.concatenate([*parts, [1e10]]),
-            np.concatenate([cold, hot, [4e6]]),
-        )
+        h = values[_water(side).water_in.h]
+        water_table, corners = _water_table(values[_water(side).water_in.p])
     flow = max(values[side.gas_in.flow], NO_FLOW)
     is_counter = not side.water.is_stream or _water(side).counter_current
     return Diagram(flow, gas_T, gas_table, h, water_table, corners, is_counter)
+
+
+@lru_cache(maxsize=64)
+def _gas_table(gas_T: float, w: tuple[float, ...]) -> tuple[Vector, Vector]:
+    T = np.clip(gas_T + np.linspace(-1, 1, 41) * max(gas_T - gas.T_MIN, 900), gas.T_MIN, gas.T_MAX)
+    T = T[np.diff(T, prepend=0) > 0]
+    h = gas.sensible_enthalpy(T, w)
+    # A straight continuation keeps an impossible duty from looking possible.
+    return np.concatenate([[h[0] - 1e10], h]), np.concatenate([[gas.T_MIN - 1e7], T])
+
+
+@lru_cache(maxsize=64)
+def _water_table(p: float) -> tuple[tuple[Vector, Vector], tuple[float, float]]:
+    """With the enthalpies at which boiling starts and ends."""
+    first, last = water.phase_ends(p)
+    cold = np.linspace(water.T_MIN, first, 24)
+    if first > _STEEPENS:
+        cold = np.union1d(cold, first - np.geomspace(0.1, 10, 6))
+    hot = last + (water.T_MAX - last) * np.linspace(0, 1, 24) ** 2
+    liquid, vapour = water.liquid.enthalpy(p, cold), water.vapour.enthalpy(p, hot)
+    table = np.concatenate([liquid, vapour, [1e10]]), np.concatenate([cold, hot, [4e6]])
+    return table, (liquid[-1], vapour[0])
 
 
 def _destination(side: GasSide, values: Values) -> Any:

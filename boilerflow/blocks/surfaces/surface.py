@@ -32,6 +32,7 @@ class Surface(Block):
 
     def equations(self) -> Equations:
         gas, wall, water = self._parts = self._bound()
+        self._idle_settings = list(composition.idle_settings(self, self._parts))
         cells = range(self.cells)
         yield from gas.balances()
         for i in cells if wall.stores_heat else ():
@@ -64,7 +65,7 @@ class Surface(Block):
         if water.is_wet:
             yield from gas.backward_heat(values)
         yield from (each for part in (water, wall, gas) for each in part.warnings(values))
-        yield from composition.idle_settings(self, self._parts)
+        yield from self._idle_settings
 
     def violations(self, values: Values) -> Iterator[str]:
         return (each for part in self._parts for each in part.violations(values))

@@ -24,7 +24,7 @@ from pyomo.opt import (
 )
 
 from boilerflow.errors import InputError, suggest
-from boilerflow.model.collector import paused_collector
+from boilerflow.process import paused_collector
 from boilerflow.pyomo_hooks import SOLVER_NAME
 from boilerflow.solvers.bridge.nlp import End
 from boilerflow.solvers.bridge.solving import INFEASIBLE, Solve

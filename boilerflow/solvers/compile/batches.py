@@ -148,7 +148,7 @@ class _Call:
         lanes = _LANES if count >= _LANES / 2 and isinstance(which, str) else 1
         states, rows = np.divmod(_filled_up(count, lanes), len(batch.rows))
         self._form = partial(batch.template.mapped, which, len(rows), lanes)
-        self._is_lean = True if isinstance(which, str) else None
+        self._is_lean = True if which in ("residual", "gradient") else None
         function = self._form(self._is_lean)
         variables = batch.variables[rows] + offsets.ravel()[states, None]
         self.indices = variables.transpose(0, 2, 1).ravel()

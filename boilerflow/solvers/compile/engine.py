@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from boilerflow.errors import InputError
 from boilerflow.model.assembly import Assembly
-from boilerflow.model.collector import paused_collector
 from boilerflow.model.flowsheet import Flowsheet
 from boilerflow.model.values import Mask, Vector
 from boilerflow.model.variables import Variable
+from boilerflow.process import paused_collector
 from boilerflow.solvers.compile.matching import matching
 from boilerflow.solvers.compile.partitions import underdetermined
 from boilerflow.solvers.compile.problem import Limits, Problem
@@ -49,8 +50,12 @@ class Engine:
         for batch in self.system.batches:
             self.is_alias[batch.rows] = batch.template.program == (0, 1)
         self.optional: Mask = assembly.spread([v.spec.optional for v in assembly.variables], bool)
+        self._replacing = {
+            (v.block, name) for v, _ in assembly.inputs for name in getattr(v.spec, "unless", ())
+        }
         self.last: Vector | None = None
         self.well_posed: set[bytes] = set()
+        self.cache: dict[Any, Any] = {}
         self._problem = lru_cache(maxsize=8)(self._make_problem)
 
     @classmethod
@@ -78,13 +83,10 @@ class Engine:
     def _freed_to_no_end(self) -> list[Variable]:
         """Those that nothing determines, and that the plant can do without or has a default for."""
         assembly = self.assembly
-        replacing = {
-            (v.block, name) for v, _ in assembly.inputs for name in getattr(v.spec, "unless", ())
-        }
         freed = [
             (v, start)
             for v, start in zip(assembly.variables, assembly.starts, strict=True)
-            if v.is_freed and ("given" in v.asked or (v.block, v.name) in replacing)
+            if v.is_freed and ("given" in v.asked or (v.block, v.name) in self._replacing)
         ]
         if not freed or (free := self.unknowns(assembly.read()[1])).sum() <= self.system.row_count:
             return []

@@ -107,14 +107,17 @@ class Rows:
     def each_out_of_range(
         self, states: Vector, groups: Indices
     ) -> list[list[tuple[int, Kernel, str]]]:
-        return [self._complaints(values, groups) for values in self._ranges[0](states)]
+        evaluate, low, high, *_ = self._ranges
+        values = evaluate(states)
+        pairs = zip(values, ((values < low) | (values > high)).any(axis=1), strict=True)
+        return [self._complaints(each, groups) if is_out else [] for each, is_out in pairs]
 
     def _complaints(self, values: Vector, groups: Indices | None) -> list[tuple[int, Kernel, str]]:
         _, low, high, rows, which, ranges = self._ranges
         excess = np.maximum(low - values, values - high)
         outside = np.flatnonzero(excess > 0)
         outside = outside[excess[outside] > 1e-9 * np.abs(values[outside]) + 1e-15]
-        outside = outside[np.argsort(-excess[outside])]
+        outside = outside[np.lexsort((rows[outside], -excess[outside]))]
         if groups is not None and len(outside) > 1:
             kinds = groups[rows[outside]] * len(ranges) + which[outside]
             outside = outside[np.sort(np.unique(kinds, return_index=True)[1])]
@@ -137,13 +140,21 @@ class Rows:
         """For each argument that has a range: its limits, its row, and its index in the list."""
         ranges: list[tuple[Kernel, str]] = []
         rows, which = [], []
-        for batch in self.batches:
+        ranged = [batch for batch in self.batches if batch.template.ranges]
+        plain = [batch for batch in ranged if batch.template.ranged_variables]
+        derived = [batch for batch in ranged if not batch.template.ranged_variables]
+        for batch in plain + derived:
             count = len(batch.template.ranges)
             rows.append(np.repeat(batch.rows, count))
             which.append(np.tile(len(ranges) + np.arange(count), len(batch.rows)))
             ranges += batch.template.ranges
         limits = np.array([k.valid[name][:2] for k, name in ranges], dtype=float).reshape(-1, 2)
-        evaluate = Evaluator("ranged", [b for b in self.batches if b.template.ranges], _FEW)
+        indices = _joined([b.variables[:, b.template.ranged_variables].ravel() for b in plain])
+        of_derived = Evaluator("ranged", derived, _FEW)
+
+        def evaluate(z: Vector) -> Vector:
+            return np.concatenate([z.take(indices, axis=-1), of_derived(z)], axis=-1)
+
         low, high = limits[_joined(which)].T.copy()
         return evaluate, low, high, _joined(rows), _joined(which), ranges
 

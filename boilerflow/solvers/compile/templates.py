@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -135,6 +135,20 @@ class Template:
                 )
         return self._functions[key]
 
+    @cached_property
+    def ranged_variables(self) -> list[int] | None:
+        """The number of the variable that each ranged argument is, if all are simply that."""
+        stack: list[int | None] = []
+        found = []
+        for step in self.program:
+            if type(step) is tuple and step[0] != "again":
+                first = len(stack) - (1 if step[0] == "power" else step[1])
+                if isinstance(step[0], kernels.Binding):
+                    found += _ranged(step[0], stack[first:])
+                del stack[first:]
+            stack.append(step if type(step) is int else None)
+        return found if all(type(each) is int for each in found) else None
+
     def curved(self, varying: tuple[int, ...]) -> tuple[list[int], list[int]]:
         """The two variables of each second derivative that `mapped(varying, ...)` gives."""
         rows, columns = self._hessian(varying).sparsity().get_triplet()
@@ -213,14 +227,18 @@ class Template:
                 operation, arguments = step[0], stack[len(stack) - step[1] :]
                 del stack[len(stack) - step[1] :]
                 if isinstance(operation, kernels.Binding):
-                    value, kernel = call(operation, arguments), operation.kernel
-                    given = operation.arguments(arguments)
-                    ranged += [given[kernel.parameters.index(name)] for name in kernel.valid]
+                    value = call(operation, arguments)
+                    ranged += _ranged(operation, arguments)
                 else:
                     value = operation(*arguments)
             stack.append(value)
             results.append(value)
         return [stack[0] - stack[1], *ranged]
+
+
+def _ranged(binding: kernels.Binding, numbers: list[Any]) -> list[Any]:
+    given, kernel = binding.arguments(numbers), binding.kernel
+    return [given[kernel.parameters.index(name)] for name in kernel.valid]
 
 
 _template = lru_cache(maxsize=4096)(Template)

@@ -50,8 +50,11 @@ def neighbourhoods(points: Vector, most: int, numbers: Indices | None = None) ->
         return
     if (spans := np.ptp(points[numbers], axis=0)).any():
         numbers = numbers[np.argsort(-points[numbers, spans.argmax()], kind="stable")]
-    for half in np.array_split(numbers, 2):
-        yield from neighbourhoods(points, most, half)
+    if np.count_nonzero(spans) <= 1:
+        yield from np.array_split(numbers, -(-len(numbers) // most))
+    else:
+        for half in np.array_split(numbers, 2):
+            yield from neighbourhoods(points, most, half)
 
 
 def neighbourly(points: Vector) -> Indices:

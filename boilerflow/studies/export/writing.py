@@ -15,11 +15,11 @@ from pyomo.network import Arc, Port
 
 from boilerflow.errors import InputError
 from boilerflow.model.block import Block
-from boilerflow.model.collector import paused_collector
 from boilerflow.model.flowsheet import Flowsheet
 from boilerflow.model.symbols import attach, is_variable
 from boilerflow.model.values import Vector
 from boilerflow.model.variables import Variable
+from boilerflow.process import paused_collector
 from boilerflow.quantities import Quantity
 from boilerflow.solvers.bridge.rows import Compiled
 from boilerflow.solvers.bridge.translation import RESERVE
