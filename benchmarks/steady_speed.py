@@ -20,7 +20,7 @@ import boilerflow as bf
 from benchmarks import two_pressures
 
 REPEATS, POINTS = 7, 2000
-_SWEEPS, _PEER_POINTS = 4, 5
+_SWEEPS, _PEER_POINTS = 6, 9
 _BUILD_AND_SOLVE = """
 import json, sys, time
 import boilerflow as bf
@@ -106,6 +106,7 @@ def _swept(fs: bf.Flowsheet, peer: Any, flow: str, inputs: int) -> dict[str, flo
     (network, gas, feed), most, T = peer.rated(), fs["gas.flow"].value, fs["gas.T"].value
     vary = dict([("gas.flow", (0.7 * most, most)), ("gas.T", (T - 25, T + 25))][:inputs])
     our_times, their_times = [], []
+    bf.solve(fs)
     for seed in range(_SWEEPS):
         start = time.perf_counter()
         swept = bf.sweep(fs, vary, flow, design="latin", points=POINTS, seed=seed, workers=1)

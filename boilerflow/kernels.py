@@ -121,11 +121,9 @@ def bind(this: Kernel, arguments: Sequence[Any], symbol_type: type) -> tuple[Bin
     """Separate a call's numbers and symbols from its settings."""
     layout: list[Any] = []
     numbers: list[Real] = []
+    kinds = (symbol_type, float, int, np.number)
     for argument in arguments:
-        if (
-            isinstance(argument, (symbol_type, float, int, np.number))
-            and type(argument) is not bool
-        ):
+        if isinstance(argument, kinds) and type(argument) is not bool:
             layout.append(None)
             numbers.append(argument)
         elif type(argument) in (list, tuple):

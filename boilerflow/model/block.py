@@ -5,7 +5,7 @@ from __future__ import annotations
 import copyreg
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -37,6 +37,7 @@ _SPENT = 1e-3  # J/kg over which the end of a flame is rounded: a millionth of a
 
 Conditions = Iterator[tuple[Any, Any]]
 """Variables or profiles, each with a value in SI."""
+Warner = Callable[[Values], Iterable[str]]
 
 
 class Block:
@@ -269,6 +270,10 @@ class Block:
         twin = memo[id(self)] = object.__new__(type(self))
         twin.__setstate__(deepcopy(self.__getstate__(), memo))
         return twin
+
+    def _warners(self) -> list[Warner]:
+        """`warnings` in pieces, of which those that have nothing to say can be left out."""
+        return [self.warnings]
 
     def _ask(self, name: str, question: str) -> bool:
         """Whether a variable is "given" or "fixed". If that changes, equations are made anew."""

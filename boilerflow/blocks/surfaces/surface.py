@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from boilerflow.blocks.parts import composition
 from boilerflow.blocks.parts.interfaces import GasSide, Part, Wall, WaterSide
 from boilerflow.errors import InputError
-from boilerflow.model.block import Block
+from boilerflow.model.block import Block, Warner
 from boilerflow.model.declarations import Count
 from boilerflow.model.events import Events
 from boilerflow.model.exchanges import Exchanges
@@ -61,11 +61,7 @@ class Surface(Block):
             part.validate(values)
 
     def warnings(self, values: Values) -> Iterator[str]:
-        gas, wall, water = self._parts
-        if water.is_wet:
-            yield from gas.backward_heat(values)
-        yield from (each for part in (water, wall, gas) for each in part.warnings(values))
-        yield from self._idle_settings
+        return (each for warner in self._parts_warners() for each in warner(values))
 
     def violations(self, values: Values) -> Iterator[str]:
         return (each for part in self._parts for each in part.violations(values))
@@ -97,6 +93,15 @@ class Surface(Block):
     def __getstate__(self) -> dict[str, Any]:
         """A copy binds its parts again, when its equations are made."""
         return {key: item for key, item in vars(self).items() if key != "_parts"}
+
+    def _warners(self) -> list[Warner]:
+        is_overridden = type(self).warnings is not Surface.warnings
+        return super()._warners() if is_overridden else self._parts_warners()
+
+    def _parts_warners(self) -> list[Warner]:
+        gas, wall, water = self._parts
+        warners: list[Warner] = [water.warnings, wall.warnings, gas.warnings]
+        return [*[gas.backward_heat] * water.is_wet, *warners, lambda _: self._idle_settings]
 
     def _bound(self) -> tuple[GasSide, Wall, WaterSide]:
         """This block's own copies of the parts, which know its variables and one another."""

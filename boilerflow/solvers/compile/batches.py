@@ -60,8 +60,8 @@ class Evaluator:
         count, size = z.shape
         if count == 1 or size > _FILLS_LANES:
             return np.array([self(each) for each in z])
-        if count > TOGETHER:
-            return np.vstack([self(z[n : n + TOGETHER]) for n in range(0, count, TOGETHER)])
+        if count > (most := _LANES // 2 if count >= _LANES / 2 else TOGETHER):
+            return np.vstack([self(z[n : n + most]) for n in range(0, count, most)])
         states = _filled_up(count, _ROUNDED_TO).ravel()
         if len(states) not in self._together:
             parts = [(batch, self._which) for batch in self._batches]

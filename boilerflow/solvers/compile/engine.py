@@ -56,6 +56,7 @@ class Engine:
         self.last: Vector | None = None
         self.well_posed: set[bytes] = set()
         self.cache: dict[Any, Any] = {}
+        self._matches = lru_cache(maxsize=32)(self._match)
         self._problem = lru_cache(maxsize=8)(self._make_problem)
 
     @classmethod
@@ -76,7 +77,10 @@ class Engine:
 
     def is_well_posed(self, fixed: Mask) -> bool:
         """Whether equations and unknowns can be matched one to one."""
-        free = np.flatnonzero(self.unknowns(fixed))
+        return self._matches(fixed.tobytes())
+
+    def _match(self, fixed: bytes) -> bool:
+        free = np.flatnonzero(self.unknowns(np.frombuffer(fixed, dtype=bool)))
         is_square = self.system.row_count == len(free)
         return is_square and bool((matching(self.system.incidence[:, free]) >= 0).all())
 

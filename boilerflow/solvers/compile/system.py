@@ -16,6 +16,7 @@ from boilerflow.model.values import Indices, Mask, Vector
 from boilerflow.solvers.compile.batches import Batch, Evaluator
 from boilerflow.solvers.compile.templates import Template, describe
 
+_Members = tuple[list[int], list[int], list[float]]  # rows, and their variables and constants
 _FEW = 2  # evaluations, after which more are likely to follow
 
 
@@ -26,23 +27,28 @@ class System:
     """
 
     def __init__(self, equations: Iterable[tuple[Any, Any]], index: Mapping[int, int]) -> None:
-        grouped: dict[Template, list[tuple[int, list[int], list[float]]]] = defaultdict(list)
+        grouped: dict[Template, _Members] = defaultdict(lambda: ([], [], []))
         for row, (left, right) in enumerate(equations):
-            template, ids, constants = describe(left, right)
+            template, ids, own = describe(left, right)
+            rows, variables, constants = grouped[template]
             try:
-                grouped[template].append((row, [index[key] for key in ids], constants))
+                variables += map(index.__getitem__, ids)
             except KeyError:
                 raise InputError(
                     f"The equation {left!s:.60} == {right!s:.60} uses a variable of a block that "
                     "is not in this flowsheet. Add that block."
                 ) from None
-        self.batches = []
-        for template, members in grouped.items():
-            rows, variables, constants = zip(*members, strict=True)  # type: ignore[assignment]
-            indices = np.array(variables, dtype=np.intp)
-            self.batches.append(
-                Batch(template, np.array(rows), indices, np.array(constants, float))
+            rows.append(row)
+            constants += own
+        self.batches = [
+            Batch(
+                template,
+                np.array(rows),
+                np.array(variables, np.intp).reshape(len(rows), -1),
+                np.array(constants, float).reshape(len(rows), -1),
             )
+            for template, (rows, variables, constants) in grouped.items()
+        ]
         self.size, self.row_count = len(index), sum(len(batch.rows) for batch in self.batches)
         self.defined = np.full(self.row_count, -1)
         """For each row of the form `variable == others`, that variable; otherwise -1."""

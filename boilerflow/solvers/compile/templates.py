@@ -7,11 +7,12 @@ balance does from cell to cell.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache, reduce
 from typing import Any, NamedTuple
 
 import casadi as ca
+import numpy as np
 from pyomo.core.base.var import ScalarVar, VarData
 from pyomo.core.expr import numeric_expr as nodes
 
@@ -52,30 +53,32 @@ def describe(left: Any, right: Any) -> tuple[Template, list[int], list[float]]:
 def _write(
     terms: Any,
     program: list[Any],
-    met: dict[int, Any],
+    met: dict[int, int],
     variables: list[int],
     constants: list[float],
 ) -> None:
-    """Add terms to a program. `met` has the step that stands for each node that comes again."""
+    """Add terms to a program. `met` has each variable's number, and ~ the step of other nodes."""
     for node in terms:
-        kind = type(node)
-        if (step := met.get(key := id(node))) is not None:
-            program.append(step)
-        elif kind is VarData or kind is ScalarVar:
-            program.append(met.setdefault(key, len(variables)))
-            variables.append(key)
-        elif kind is float or kind is int:
+        if (kind := type(node)) is float or kind is int:
             program.append(_CONSTANT)
             constants.append(node)
+        elif (key := id(node)) in met:
+            number = met[key]
+            program.append(number if number >= 0 else ("again", ~number))
+        elif kind is ScalarVar or kind is VarData:
+            met[key] = number = len(variables)
+            program.append(number)
+            variables.append(key)
         elif kind in _STEPS or _learn(kind):
             step, arguments = _STEPS[kind] or node._fcn, node.args
             if step is operator.pow and type(arguments[1]) in (int, float):
                 _write(arguments[:1], program, met, variables, constants)
-                program.append(("power", arguments[1]))
+                step = "power", arguments[1]
             else:
                 _write(arguments, program, met, variables, constants)
-                program.append((step, len(arguments)))
-            met[key] = ("again", len(program) - 1)
+                step = step, len(arguments)
+            met[key] = ~len(program)
+            program.append(step)
         elif not isinstance(node, nodes.NumericValue) or not node.is_potentially_variable():
             program.append(_CONSTANT)
             constants.append(float(node() if callable(node) else node))
@@ -108,7 +111,7 @@ class Template:
 
     def __init__(self, program: tuple[Any, ...], variables: int, constants: int) -> None:
         self.program, self.width, self.constant_count = program, variables, constants
-        self.is_explicit = program[0] == 0 and self._left_is_alone()
+        self.is_explicit = type(program[0]) is int and program[0] == 0 and self._left_is_alone()
         calls = [s[0] for s in program if type(s) is tuple and isinstance(s[0], kernels.Binding)]
         self.bindings = dict.fromkeys(calls)
         self.ranges = [(call.kernel, name) for call in calls for name in call.kernel.valid]
@@ -148,6 +151,22 @@ class Template:
                 del stack[first:]
             stack.append(step if type(step) is int else None)
         return found if all(type(each) is int for each in found) else None
+
+    def with_numbers(self, known: Mapping[int, float]) -> Template:
+        """With these in place of some of its variables, unless Python's floats cannot take them."""
+        if not known:
+            return self
+        program = tuple(
+            known.get(step, step) if type(step) is int else step for step in self.program
+        )
+        template = Template(program, self.width, self.constant_count)
+        try:
+            with np.errstate(all="ignore"):
+                ones = np.ones((self.width, 2)), np.ones((self.constant_count, 2))
+                template.run(*ones, tracing.evaluate)
+        except (ArithmeticError, InputError, TypeError):
+            return self
+        return template
 
     def curved(self, varying: tuple[int, ...]) -> tuple[list[int], list[int]]:
         """The two variables of each second derivative that `mapped(varying, ...)` gives."""
@@ -217,6 +236,8 @@ class Template:
         for step in self.program:
             if type(step) is int:
                 value = variables[step]
+            elif type(step) is float:
+                value = step
             elif step is _CONSTANT:
                 value = next(each_constant)
             elif step[0] == "again":

@@ -12,6 +12,7 @@ import numpy as np
 from boilerflow.errors import BoilerflowError, NoSolutionError
 from boilerflow.model.values import Indices, Mask, Vector
 from boilerflow.solvers.compile.batches import TOGETHER
+from boilerflow.solvers.compile.narrowing import Narrowed
 from boilerflow.solvers.compile.problem import Effort
 from boilerflow.solvers.steady import rating, redundancy, stopping, structure, verification
 from boilerflow.solvers.steady.broyden import broyden
@@ -115,10 +116,10 @@ class Follower(Response):
                 tries[centre] = -1
                 yield (found := self._alone(centre, points[centre], time_limit))
                 numbers = self._round(found.solution, points, tries > 0)
-                if not len(numbers):
+                if found.solution is None or not len(numbers):
                     break
                 tries[numbers] -= 1
-                for each in self._together(numbers, points[numbers], time_limit):
+                for each in self._together(found.solution.z, numbers, points[numbers], time_limit):
                     tries[each.number] = -1
                     yield each
             if tries[first] >= 0:
@@ -165,14 +166,16 @@ class Follower(Response):
         return np.abs(shares).max(axis=1)
 
     def _together(
-        self, numbers: Indices, points: Vector, time_limit: float | None
+        self, centre: Vector, numbers: Indices, points: Vector, time_limit: float | None
     ) -> Iterator[Followed]:
         """Those that converge round the state at hand, and pass verification."""
         assert self._state is not None
         engine, problem, state = self.engine, self.problem, self._state
         held, effort = self._held(points), Effort(time_limit and time_limit * len(numbers))
+        narrowed = self._narrowed(centre, held)
+        tangent = state.tangent[problem.column[narrowed.free]]
         try:
-            states, residuals, found = solve_round(problem, state, held, points, effort)
+            states, errors, found = solve_round(narrowed, state, tangent, held, points, effort)
         except NoSolutionError:
             return
         found &= structure.are_valid(engine, held, self._regimes.unlimited)
@@ -180,12 +183,23 @@ class Follower(Response):
         if not found.any():
             return
         if not found.all():
-            numbers, states, residuals = numbers[found], states[found], residuals[found]
-        reviews = verification.review_each(engine, problem, states, residuals, state.factors)
+            numbers, states, errors = numbers[found], states[found], errors[found]
         are_close, outputs = problem.is_close(states, state.z), self.outputs(states)
+        errors[~are_close] = np.nan  # the centre's scales do not serve there
+        reviews = verification.review_each(engine, problem, states, errors)
         for row, (z, (violations, warnings)) in enumerate(zip(states, reviews, strict=True)):
             if not violations and (are_close[row] or not self._is_doubtful(z)):
                 yield Followed(int(numbers[row]), Solution(z, self.fixed, warnings), outputs[row])
+
+    def _narrowed(self, centre: Vector, held: Vector) -> Narrowed:
+        """It is kept with the compiled plant, for the next neighbourhood and the next study."""
+        problem, kept = self.problem, self.engine.cache.get(key := (Narrowed, self.fixed.tobytes()))
+        if kept is None or not kept.serves(centre, held):
+            sources = problem.fixed & (held != centre).any(axis=0)
+            sources[self.indices] = True
+            kept = self.engine.cache[key] = Narrowed(problem, centre, sources)
+        narrowed: Narrowed = kept
+        return narrowed
 
     def _passes_a_limit(self, z: Vector) -> bool:
         """Whether a controller does, so that the state belongs to another regime."""

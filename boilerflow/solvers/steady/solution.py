@@ -79,8 +79,7 @@ class _Finder:
         raise verdict.explain(engine, first.search, first.rejections, first.open_ones)
 
     def _is_posed(self, regime: Regime) -> bool:
-        fixed = self.regimes.pinned(regime)
-        return fixed.tobytes() in self.engine.well_posed or self.engine.is_well_posed(fixed)
+        return self.engine.is_well_posed(self.regimes.pinned(regime))
 
     def _first_of(self, regimes: Iterable[Regime]) -> Solution | None:
         for regime in regimes:

@@ -18,7 +18,7 @@ from boilerflow.model.saturation import Saturation
 from boilerflow.model.values import Mask, Values, Vector
 from boilerflow.quantities import show
 from boilerflow.solvers.compile.engine import Engine
-from boilerflow.solvers.compile.problem import Factors, Problem
+from boilerflow.solvers.compile.problem import Problem
 from boilerflow.solvers.steady.structure import refusals
 
 TOLERANCE = 1e-6
@@ -48,12 +48,9 @@ def review(engine: Engine, problem: Problem, z: Vector) -> Review:
 
 
 @np.errstate(all="ignore")
-def review_each(
-    engine: Engine, problem: Problem, states: Vector, residuals: Vector, near: Factors
-) -> list[Review]:
-    """The same of many that are close to one state. A check that all pass is run once for all."""
-    is_met = _errors(near.rows, residuals).max(axis=1, initial=0) <= _MET
-    is_plain = is_met & _is_inside(engine, states).all(axis=1) & problem.is_close(states, near.z)
+def review_each(engine: Engine, problem: Problem, states: Vector, errors: Vector) -> list[Review]:
+    """The same of many, whose relative residuals are known. A check that all pass is run once."""
+    is_plain: Any = (np.abs(errors) <= _MET).all(axis=1) & _is_inside(engine, states).all(axis=1)
     is_plain &= [not any(_leaks(engine, z)) for z in states]
     reviews: dict[int, Review] = {}
     if len(numbers := np.flatnonzero(is_plain).tolist()):
@@ -111,7 +108,7 @@ def _checks(engine: Engine, problem: Problem, may_reverse: bool) -> list[tuple[b
     fatal += [partial(_misplaced_heat, engine)] * bool(may_reverse)
     fatal += [partial(_unbalanced, block) for block in assembly.blocks]
     fatal.append(assembly.accounts.violations)
-    mild: list[_Check] = [block.warnings for block in assembly.blocks]
+    mild: list[_Check] = [warner for block in assembly.blocks for warner in block._warners()]
     mild += [partial(_at_limit, saturation) for saturation in assembly.saturations]
     mild += [partial(v.link.warnings, v) for v in assembly.variables if isinstance(v.link, Curve)]
     mild.append(partial(_notes_on_inputs, engine, problem.fixed))
@@ -129,13 +126,9 @@ def _at_limit(saturation: Saturation, values: Values) -> Iterable[str]:
     return saturation.warnings(values) if values[saturation.excess] else ()
 
 
-def _errors(factors: Vector, residuals: Vector) -> Vector:
-    errors = np.abs(factors * residuals)
-    return np.where(np.isnan(errors), np.inf, errors)
-
-
 def _unmet_equations(engine: Engine, problem: Problem, z: Vector) -> Iterator[str]:
-    errors = _errors(problem.row_factors(z), problem.core.residual(z))
+    errors = np.abs(problem.row_factors(z) * problem.core.residual(z))
+    errors[np.isnan(errors)] = np.inf
     if errors.max(initial=0) > _MET:
         equation = engine.assembly.equations[problem.core.numbers[errors.argmax()]]
         yield f"The {equation.label!r} equation of {equation.block.name or 'the plant'} is not met."

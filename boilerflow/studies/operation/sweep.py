@@ -206,7 +206,7 @@ def sweep(
         )
     burners = [path.removesuffix(".fuel") for path in settings if path.endswith(".fuel")]
     flowsheet, held = at_same_duty(flowsheet, burners, paths) if burners else (flowsheet, [])
-    first = numbers[0] if len(numbers) >= MANY else None  # fewer begin there by themselves
+    first = numbers[0] if len(numbers) >= MANY else None  # few begin there by themselves
     job = Job(flowsheet, paths, chosen, list(units), start_effort(time_limit).time_limit, first)
     job.follower(0)  # so that what is wrong with every point is an error, and no table of reasons
 

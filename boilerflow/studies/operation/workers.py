@@ -22,7 +22,7 @@ from boilerflow.studies.crew import Crew
 from boilerflow.studies.inputs import holding
 
 NOT_REACHED = "The study was stopped before it came to this."
-_MOST_IN_TASK, _FEWEST_IN_BATCHES = 256, 32  # points
+_MOST_IN_TASK, _FEWEST_IN_BATCHES = 512, 32  # points
 _TASKS_EACH = 8  # for a worker, so that all finish at about the same time
 
 
