@@ -19,6 +19,7 @@ NAMES = (
     "many_cases",
     "convergence",
     "generated_plants",
+    "batched_points",
 )
 PACKAGES = ("casadi", "pyomo", "numpy", "scipy", "pandas", "tespy", "CoolProp", "pymoo")
 

@@ -81,6 +81,7 @@ def measure(seeds: tuple[int, ...] = SEEDS) -> dict[str, Any]:
         subject_to=[f"{path} <= {limit}" for path, limit in LIMITS.items()],
         points=POINTS,
         whole_numbers=False,
+        workers=1,
     )
     ours = time.process_time() - started
     runs = []

@@ -1,11 +1,13 @@
-"""A sweep of 2,197 points on two processes against one, and the memory that each takes.
+"""A sweep of 2,197 points on two cores, as by default, against one, and the memory that each takes.
 
-The time of two includes starting them, and rebuilding the flowsheet in each.
+The time of two includes deciding that a helper would pay, and starting it. They take turns, after
+a first sweep that traces the equations.
 """
 
 from __future__ import annotations
 
 import os
+import statistics
 import time
 from typing import Any
 
@@ -18,10 +20,10 @@ VARY = {
     "burner.excess_air": ("10 %", "40 %"),
     "pass2.length": ("3 m", "5 m"),
 }
-LEVELS = 13
+LEVELS, TURNS = 13, 5
 
 
-def timed(workers: int) -> tuple[float, list[float], Any]:
+def timed(workers: int | None) -> tuple[float, list[float], Any]:
     """Wall seconds; MiB of this process and its workers at 20 and at 90 % of the way; the sweep."""
     flowsheet, process, memory = bf.load("three_pass_firetube"), psutil.Process(), []
     bf.solve(flowsheet)
@@ -37,7 +39,9 @@ def timed(workers: int) -> tuple[float, list[float], Any]:
 
 
 def measure() -> dict[str, Any]:
-    (one, alone, first), (two, shared, second) = timed(1), timed(2)
+    turns = [(timed(1), timed(None)) for _ in range(TURNS + 1)][1:]
+    (_, alone, first), (_, shared, second) = turns[-1]
+    one, two = (statistics.median(run[0] for run in runs) for runs in zip(*turns, strict=True))
     return {
         "points": len(first),
         "failed": sum(map(bool, first.reasons + second.reasons)),

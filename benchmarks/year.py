@@ -42,7 +42,7 @@ def measure(hours: int = 8760) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         demand(hours).to_csv(table := Path(folder, "year.csv"), index=False)
         cold = min(timed("run", "boiler_house")[0] for _ in range(3))
-        seconds, year = timed("operate", "boiler_house", str(table))
+        seconds, year = timed("operate", "boiler_house", str(table), "--workers", "1")
         binned_seconds, binned = timed("operate", "boiler_house", str(table), "--bins", "100")
     rows = year["rows"]
     return {

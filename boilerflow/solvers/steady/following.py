@@ -27,6 +27,7 @@ _FEWEST = 4  # points that are worth a batch
 _TRIES = 3  # batches round different states, before a point is solved alone
 _MARGIN = 0.85  # of the reach of a state's factors, since sensitivities overlook curvature
 _SPAN = 1.5  # reaches, within which a centre is sought that has the first point near its edge
+_FAR = 2.5  # reaches, within which a centre's factors still converge, but verify nothing
 _FRESH_STEPS = 5  # beyond which old factors are renewed
 _MOST_VALUES = 4_000_000  # of the states of one neighbourhood, which are held together
 _FIGURES = re.compile(r"-?\d[\d.,e+-]*")
@@ -61,6 +62,12 @@ def neighbourhoods(points: Vector, most: int, numbers: Indices | None = None) ->
 def neighbourly(points: Vector) -> Indices:
     """The same, one by one."""
     return np.concatenate(list(neighbourhoods(points, 2)))
+
+
+def _nearest(distances: Vector) -> Indices:
+    """Those within reach; where they are few, some beyond it too."""
+    count = max(np.count_nonzero(distances < 1), min(np.count_nonzero(distances < _FAR), MANY))
+    return np.argsort(distances, kind="stable")[: int(count)]
 
 
 class Follower(Response):
@@ -139,7 +146,7 @@ class Follower(Response):
         numbers, state = np.flatnonzero(are_open), self._state
         if state is None or len(numbers) <= _FEWEST:
             return -1
-        near = numbers[self._distances(state, points[numbers] - points[first]) < _SPAN]
+        near = numbers[_nearest(self._distances(state, points[numbers] - points[first]) / _SPAN)]
         if len(near) <= _FEWEST:
             return -1
         middle = (points[near].min(axis=0) + points[near].max(axis=0)) / 2
@@ -152,9 +159,8 @@ class Follower(Response):
             self._start_from(centre.z)
         if centre is None or self._state is None or self._is_doubtful(centre.z):
             return numbers[:0]
-        distances = self._distances(self._state, points[numbers] - self._state.inputs)
-        count = min(int((distances < 1).sum()), max(TOGETHER, _MOST_VALUES // len(centre.z)))
-        return numbers[np.argsort(distances)[: count if count >= _FEWEST else 0]]
+        near = numbers[_nearest(self._distances(self._state, points[numbers] - self._state.inputs))]
+        return near[: max(TOGETHER, _MOST_VALUES // len(centre.z)) * (len(near) >= _FEWEST)]
 
     def _distances(self, state: State, moves: Vector) -> Vector:
         """By the state's sensitivities: below 1 for a move that about keeps its Jacobian."""
@@ -180,16 +186,19 @@ class Follower(Response):
             return
         found &= structure.are_valid(engine, held, self._regimes.unlimited)
         found &= [not self._passes_a_limit(z) for z in states]
+        for row in np.flatnonzero(found & ~problem.is_close(states, state.z)):
+            found[row] = not self._is_doubtful(states[row])
+            errors[row] = verification.relative_residuals(problem, states[row]).max(initial=0)
         if not found.any():
             return
         if not found.all():
             numbers, states, errors = numbers[found], states[found], errors[found]
-        are_close, outputs = problem.is_close(states, state.z), self.outputs(states)
-        errors[~are_close] = np.nan  # the centre's scales do not serve there
         reviews = verification.review_each(engine, problem, states, errors)
-        for row, (z, (violations, warnings)) in enumerate(zip(states, reviews, strict=True)):
-            if not violations and (are_close[row] or not self._is_doubtful(z)):
-                yield Followed(int(numbers[row]), Solution(z, self.fixed, warnings), outputs[row])
+        for number, z, outputs, (violations, warnings) in zip(
+            numbers.tolist(), states, self.outputs(states), reviews, strict=True
+        ):
+            if not violations:
+                yield Followed(number, Solution(z, self.fixed, warnings), outputs)
 
     def _narrowed(self, centre: Vector, held: Vector) -> Narrowed:
         """It is kept with the compiled plant, for the next neighbourhood and the next study."""

@@ -126,9 +126,14 @@ def _at_limit(saturation: Saturation, values: Values) -> Iterable[str]:
     return saturation.warnings(values) if values[saturation.excess] else ()
 
 
-def _unmet_equations(engine: Engine, problem: Problem, z: Vector) -> Iterator[str]:
+@np.errstate(all="ignore")
+def relative_residuals(problem: Problem, z: Vector) -> Vector:
     errors = np.abs(problem.row_factors(z) * problem.core.residual(z))
-    errors[np.isnan(errors)] = np.inf
+    return np.where(np.isnan(errors), np.inf, errors)
+
+
+def _unmet_equations(engine: Engine, problem: Problem, z: Vector) -> Iterator[str]:
+    errors = relative_residuals(problem, z)
     if errors.max(initial=0) > _MET:
         equation = engine.assembly.equations[problem.core.numbers[errors.argmax()]]
         yield f"The {equation.label!r} equation of {equation.block.name or 'the plant'} is not met."
