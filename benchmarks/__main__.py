@@ -20,6 +20,7 @@ NAMES = (
     "convergence",
     "generated_plants",
     "batched_points",
+    "limits",
 )
 PACKAGES = ("casadi", "pyomo", "numpy", "scipy", "pandas", "tespy", "CoolProp", "pymoo")
 

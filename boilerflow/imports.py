@@ -12,7 +12,8 @@ from typing import Any
 
 from boilerflow.process import paused_collector
 
-_SELDOM_USED = {f"numpy.{name}" for name in ("f2py", "ma", "polynomial", "testing")}
+# Only packages whose modules nobody imports by name: such an import would run one of them twice.
+_SELDOM_USED = ("numpy.f2py", "numpy.testing")
 
 
 @contextmanager
@@ -48,13 +49,16 @@ class _Postponed:
         names["__spec__"].loader = names["__loader__"] = self._loader
         waiting = [names.pop("__path__")]  # so that importing a part of it loads it too
 
-        def first_use(name: str) -> Any:
+        def loaded() -> dict[str, Any]:
             with self._lock:
                 if waiting:
                     names["__path__"] = waiting.pop()
                     self._loader.exec_module(module)
-            if name in names:
+            return names
+
+        def first_use(name: str) -> Any:
+            if name in loaded():
                 return names[name]
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
 
-        names["__getattr__"] = first_use
+        names.update(__getattr__=first_use, __dir__=lambda: list(loaded()))

@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
+from functools import cached_property
 from typing import Any
 
 import pyomo.core as pyo
@@ -62,7 +63,6 @@ class Block:
         self.ports: dict[str, Port] = {}
         self.flowsheet: Any = None
         self.ambient: Any = None
-        self.rates: dict[int, tuple[Any, Any]] = {}
         declared = self.declarations()
         for key, item in declared.items():
             if isinstance(item, Option):
@@ -70,7 +70,9 @@ class Block:
                 chosen = item.default if given is None else given
                 vars(self)[key] = item.accept(f"{name}.{key}", chosen)
         for key, item in declared.items():
-            if not isinstance(item, Option):
+            if getattr(item, "profile", False) and list(declared.values()).count(item) == 1:
+                self._declare_variable(key, item)  # the declaration gives its cells on first use
+            elif not isinstance(item, Option):
                 self.declare(key, item)
         self.declare_more()
         self._specify({key: value for key, value in values.items() if value is not None}, declared)
@@ -191,13 +193,19 @@ class Block:
         if isinstance(item, Port):
             made = self.ports[name] = item.on(self, name)
         else:
-            self.variables[name] = Variable(self, name, item, self.cells)
-            made = self.variables[name].symbol
-        if isinstance(item, State):
-            self._declare_rate(self.variables[name])
+            made = self._declare_variable(name, item).symbol
         if "." not in name:
             vars(self)[name] = made
         return made
+
+    @cached_property
+    def rates(self) -> dict[int, tuple[Any, Any]]:
+        """Each cell of each `State`, and its derivative, by the cell's id."""
+        states = (v for v in self.variables.values() if isinstance(v.spec, State))
+        pairs = (
+            zip(v.data, self.variables[f"_rate_of_{v.name}"].data, strict=True) for v in states
+        )
+        return {id(pair[0]): pair for cells in pairs for pair in cells}
 
     def rate(self, state: Any) -> Any:
         """The derivative by time of a `State`, or of one cell of it."""
@@ -264,7 +272,8 @@ class Block:
         return vars(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, rates={id(pair[0]): pair for pair in state["rates"].values()})
+        vars(self).update(state)
+        vars(self).pop("rates", None)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Block:
         twin = memo[id(self)] = object.__new__(type(self))
@@ -342,17 +351,15 @@ class Block:
             )
         return name
 
-    def _declare_rate(self, state: Variable) -> None:
-        spec = state.spec
-        unit, scale = spec.unit.removeprefix("delta_") + "/s", spec.scale / 1000
-        rate = Output(unit, guess=0, scale=scale, profile=spec.profile, optional=True)
-        self.declare(f"_rate_of_{state.name}", rate)
-        for item, derivative in zip(
-            state.data, self.variables[f"_rate_of_{state.name}"].data, strict=True
-        ):
-            derivative.fix(0.0)
-            self.rates[id(item)] = (item, derivative)
-        self.variables[f"_rate_of_{state.name}"].note_state()
+    def _declare_variable(self, name: str, spec: Any) -> Variable:
+        self.variables[name] = Variable(self, name, spec, self.cells)
+        if isinstance(spec, State):
+            unit, scale = spec.unit.removeprefix("delta_") + "/s", spec.scale / 1000
+            rate = Output(unit, guess=0, scale=scale, profile=spec.profile, optional=True)
+            key = f"_rate_of_{name}"
+            self.variables[key] = Variable(self, key, rate, self.cells, held_at=0.0)
+            vars(self).pop("rates", None)
+        return self.variables[name]
 
     def _specify(self, values: dict[str, Any], declared: dict[str, Declaration]) -> None:
         for key, value in values.items():

@@ -45,6 +45,11 @@ class Declaration:
     """Stands on a block's class; each block has its own variable, port or setting by that name."""
 
     def __get__(self, block: Any, owner: type) -> Any:
+        """A block comes here only for a profile whose cells it has not needed before."""
+        own = {} if block is None else vars(block)
+        for name, variable in own.get("variables", {}).items():
+            if name not in own and getattr(owner, name, None) is self:
+                return own.setdefault(name, variable.symbol)
         return self
 
 

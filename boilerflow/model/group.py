@@ -22,7 +22,7 @@ from boilerflow.model.variables import Variable, declared_as
 from boilerflow.model.wiring import pair_up, splice
 from boilerflow.quantities import ATMOSPHERE
 
-MAX_BLOCKS = 10_000
+MAX_BLOCKS = 5000
 MAX_DEPTH = 20
 """Of subsystems within subsystems."""
 AnyBlock = TypeVar("AnyBlock", bound=Block)
@@ -37,6 +37,7 @@ class Group:
     _accounts: Accounts
     _members: dict[str, Block]
     _stated: dict[str, Any]
+    _block_count = _cell_count = 0  # in here, however deep
 
     def add(self, block: AnyBlock) -> AnyBlock:
         """Add a block or a subsystem, and any that are already joined to it, and return it."""
@@ -214,13 +215,12 @@ class Group:
 
     def _adopt(self, block: Block) -> None:
         name, own = block._own_name, self._accounts
-        if name in (*self._members, *RESERVED, *own.variables) or own._port(name):
+        if name in self._members or name in (*RESERVED, *own.variables) or own._port(name):
             raise InputError(f"The name {name!r} is taken. Give the block another.")
         family = _family(block)
-        whole = (*family, *_outermost(self).everything())
-        if len(whole) > MAX_BLOCKS:
-            raise InputError(f"A flowsheet can have {MAX_BLOCKS:,} blocks and subsystems in all.")
-        if sum(each.cells for each in whole) > 10 * MAX_CELLS:
+        cells, whole = sum(each.cells for each in family), _outermost(self)
+        require_few_blocks(whole._block_count + len(family))
+        if whole._cell_count + cells > 10 * MAX_CELLS:
             raise InputError(f"A flowsheet can have {10 * MAX_CELLS:,} cells in all.")
         groups = (each for each in family if isinstance(each, Group))
         if (
@@ -230,6 +230,7 @@ class Group:
             raise InputError(f"Subsystems can nest {MAX_DEPTH} deep.")
         block._group, self._members[name] = self, block
         attach(own.component, name, block.component)
+        self._count(len(family), cells)
         plant = self._plant()
         for each in family:  # a group comes before its members
             path = each._group._prefix + each._own_name
@@ -242,6 +243,12 @@ class Group:
         self._accounts.component.del_component(block.component)
         del self._members[block._own_name]
         block._group = None
+        self._count(-1, -block.cells)
+
+    def _count(self, blocks: int, cells: int) -> None:
+        for group in (self, *(_ancestors(self) if isinstance(self, Block) else ())):
+            group._block_count += blocks
+            group._cell_count += cells
 
     def _restructured(self) -> None:
         if (plant := self._plant()) is not None:
@@ -326,6 +333,11 @@ class Group:
         for end, other in (ends, ends[::-1]):
             if isinstance(end, Port):
                 end.peer = other
+
+
+def require_few_blocks(count: int) -> None:
+    if count > MAX_BLOCKS:
+        raise InputError(f"A flowsheet can have {MAX_BLOCKS:,} blocks and subsystems in all.")
 
 
 def _ancestors(block: Block) -> list[Any]:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Iterator
 from contextvars import ContextVar
 from copy import copy
+from itertools import count
 from typing import Any
 
 from boilerflow.errors import InputError, suggest
 from boilerflow.model.accounts import Accounts
-from boilerflow.model.group import MAX_DEPTH, Group
+from boilerflow.model.group import MAX_DEPTH, Group, require_few_blocks
 from boilerflow.model.ports import Equations, Port
 
-_depth = ContextVar("subsystems being built", default=0)
+_building: ContextVar[tuple[int, Iterator[int]] | None] = ContextVar("subsystems", default=None)
+"""The depth of the subsystem being built, and a count of all that its outermost one has made."""
 
 
 class Subsystem(Group, Accounts):
@@ -48,13 +51,16 @@ class Subsystem(Group, Accounts):
             inspect.signature(self.build).bind(**options)
         except TypeError as error:
             raise InputError(f"{self!r} is {error}.") from None
-        if _depth.get() >= MAX_DEPTH:  # one that builds its like would never come to be added
+        # One that builds its like, or very many others, would never come to be added.
+        depth, made = _building.get() or (0, count(1))
+        if depth >= MAX_DEPTH:
             raise InputError(f"Subsystems can nest {MAX_DEPTH} deep.")
-        outside = _depth.set(_depth.get() + 1)
+        require_few_blocks(next(made))
+        outside = _building.set((depth + 1, made))
         try:
             self.build(**options)
         finally:
-            _depth.reset(outside)
+            _building.reset(outside)
 
     def build(self) -> None:
         """Make the blocks, and join them."""

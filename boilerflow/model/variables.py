@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cached_property
 from operator import attrgetter
 from typing import Any
 from weakref import WeakValueDictionary
@@ -36,15 +37,14 @@ class Variable:
     solution's, or None, and is there only to be read.
     """
 
-    def __init__(self, block: Any, name: str, spec: Output, cells: int = 1) -> None:
+    def __init__(
+        self, block: Any, name: str, spec: Output, cells: int = 1, held_at: float | None = None
+    ) -> None:
         self.block, self.name, self.spec = block, name, spec
         self.path = f"{block.name}.{name}" if block.name else name
         self.is_input, self.hidden = isinstance(spec, Input), name.startswith("_")
         self.role, self.has_declared_role = spec.role_as(name)
-        var = pyo.Var(range(cells)) if spec.profile else pyo.Var()
-        self._component = attach(block.component, name, var)
-        self.data = list(var.values()) if spec.profile else [var]
-        _BY_COMPONENT[id(var)] = self
+        self._cells, self._held_at = cells, held_at
 
         self.link: Any = None  # the expression or the Curve to which it is tied
         self.gauge: float | None = None  # Pa above ambient, if it was given so
@@ -58,6 +58,16 @@ class Variable:
         # A solver reads which cells of a profile of results are fixed for itself.
         self._watched = self.data if self.is_input or not spec.profile else []
         self.note_state()
+
+    @cached_property
+    def data(self) -> list[Any]:
+        """Cells are made on first use, so that a plant of too many is refused before that."""
+        var = pyo.Var(range(self._cells)) if self.spec.profile else pyo.Var()
+        self._component = attach(self.block.component, self.name, var)
+        _BY_COMPONENT[id(var)] = self
+        if self._held_at is not None:
+            var.fix(self._held_at)
+        return list(var.values()) if self.spec.profile else [var]
 
     @property
     def symbol(self) -> Any:
@@ -172,7 +182,8 @@ class Variable:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.spec = state["spec"] or getattr(type(self.block), self.name)
-        _BY_COMPONENT[id(self._component)] = self
+        if "_component" in state:
+            _BY_COMPONENT[id(self._component)] = self
 
     def _said(self, near: Any = None) -> None:
         self.touched, self.overrules_scenario, self.near = True, True, near

@@ -66,8 +66,8 @@ def neighbourly(points: Vector) -> Indices:
 
 def _nearest(distances: Vector) -> Indices:
     """Those within reach; where they are few, some beyond it too."""
-    count = max(np.count_nonzero(distances < 1), min(np.count_nonzero(distances < _FAR), MANY))
-    return np.argsort(distances, kind="stable")[: int(count)]
+    count = max(int((distances < 1).sum()), min(int((distances < _FAR).sum()), MANY))
+    return np.argsort(distances, kind="stable")[:count]
 
 
 class Follower(Response):

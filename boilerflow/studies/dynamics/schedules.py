@@ -26,7 +26,7 @@ def span_of(what: str, value: Any) -> float:
     """A length of time in seconds, checked."""
     seconds = to_si(value, "s", what)
     if not 1e-6 <= seconds <= MAX_DURATION:
-        raise InputError(f"{what} must be from a microsecond to a year; got {value}.")
+        raise InputError(f"{what} must be from a microsecond to 366 days; got {value}.")
     return seconds
 
 

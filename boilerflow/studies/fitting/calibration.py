@@ -108,6 +108,12 @@ def _steady(
             f"The flowsheet fixes {', '.join(conditions)}, so the data hold no result to fit to. "
             "Add a measured result, such as stack.T."
         )
+    has_reading = ~np.isnan([columns[path] for path in measured]).all(axis=0)
+    held = np.column_stack([has_reading, *(columns[path] for path in conditions)])[has_reading]
+    if len(np.unique(np.nan_to_num(held), axis=0)) > MAX_OPERATING_POINTS:
+        raise InputError(
+            f"The data have over {MAX_OPERATING_POINTS:,} operating points. Average them first."
+        )
     points = [
         _conditions(flowsheet, conditions, columns, row) for row in range(len(columns[measured[0]]))
     ]
@@ -121,10 +127,6 @@ def _steady(
         if reading.unit in ("K", "Pa", "fraction"):  # where a forgotten unit is far off the scale
             _checked(flowsheet, reading.path, reading.value, reading.point)
     distinct = {points[reading.point]: reading.point for reading in reversed(readings)}
-    if len(distinct) > MAX_OPERATING_POINTS:
-        raise InputError(
-            f"The data have over {MAX_OPERATING_POINTS:,} operating points. Average them first."
-        )
     flowsheet, engine, indices = holding(flowsheet, [*(p.path for p in parameters), *conditions])
     response = Response(engine, indices, [flowsheet[path] for path in measured], effort)
     states: dict[tuple[float, ...], State] = {}
