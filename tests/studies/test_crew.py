@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -71,6 +72,17 @@ def test_a_helper_does_not_outlive_a_study_that_is_killed(tmp_path):
         study.send_signal(signal.SIGKILL)
         assert study.stdout.read() == ""  # the helper holds this pipe open for as long as it lives
     assert helper != study.pid
+
+
+def test_a_worker_hands_in_what_it_has_and_the_rest_is_handed_out_again(monkeypatch):
+    monkeypatch.setattr("boilerflow.studies.operation.workers._REPORT_AFTER", 0.0)
+    fs, seen = bf.load("economizer", cells=2), []
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit = partial(lambda own, *task: seen.append(task) or own(*task), pool.submit)
+        runs = bf.sweep(fs, {"gas.flow": (0.01, 1)}, "stack.T", points=64, executor=pool)
+    assert len(seen) > 64 / 32
+    alone = bf.sweep(fs, {"gas.flow": (0.01, 1)}, "stack.T", points=64, workers=1)
+    assert runs["stack.T"] == pytest.approx(alone["stack.T"], rel=1e-7)
 
 
 def test_no_helper_for_a_short_study_or_from_a_thread(monkeypatch):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -110,14 +111,16 @@ class Follower(Response):
         return solution
 
     def follow_each(
-        self, points: Vector, time_limit: float | None, in_batches: bool
+        self, points: Vector, time_limit: float | None, in_batches: bool, seconds: float = np.inf
     ) -> Iterator[Followed]:
         """Each row of `points` as it is solved: in their order, unless they go `in_batches`.
 
         One point is then solved alone, and those round it with its factors. Whatever does not
         converge or pass there waits for another centre, and in the end is searched for alone.
+        After so many `seconds`, the rest are left.
         """
         tries = np.full(len(points), _TRIES * in_batches)  # left to each; -1 once it is done
+        end = time.monotonic() + seconds
         for first in range(len(points)):
             while tries[first] > 0 and (centre := self._centre(points, tries > 0, first)) >= 0:
                 tries[centre] = -1
@@ -132,6 +135,8 @@ class Follower(Response):
             if tries[first] >= 0:
                 tries[first] = -1
                 yield self._alone(first, points[first], time_limit)
+            if time.monotonic() > end:
+                return
 
     def _alone(self, number: int, inputs: Vector, time_limit: float | None) -> Followed:
         self.effort = Effort(time_limit)

@@ -23,6 +23,7 @@ from boilerflow.studies.inputs import holding
 
 NOT_REACHED = "The study was stopped before it came to this."
 _MOST_IN_TASK, _FEWEST_IN_BATCHES = 512, 32  # points
+_REPORT_AFTER = 3.0  # s: a worker then gives back what it has, so that a stop loses little
 _TASKS_EACH = 8  # for a worker, so that all finish at about the same time
 
 
@@ -33,6 +34,11 @@ class Points(NamedTuple):
     settings: int
     inputs: Vector
     in_batches: bool = False
+    seconds: float = np.inf
+
+    def without(self, rows: Sequence[Row]) -> Points:
+        are_left = ~np.isin(self.numbers, [row.number for row in rows])
+        return Points(self.numbers[are_left], self.settings, self.inputs[are_left], self.in_batches)
 
 
 class Row(NamedTuple):
@@ -64,7 +70,9 @@ class Job:
         follower = self.follower(points.settings)
         if self._first is not None:
             follower.begin(self._first, self.time_limit)
-        for each in follower.follow_each(points.inputs, self.time_limit, points.in_batches):
+        for each in follower.follow_each(
+            points.inputs, self.time_limit, points.in_batches, points.seconds
+        ):
             number = int(points.numbers[each.number])
             if each.solution is None:
                 yield Row(number, [], each.reason, [])
@@ -99,19 +107,24 @@ def solve_all(
         tasks = deque(task for points in groups for task in _tasks(points, most))
 
         def from_others(wait: bool) -> Iterator[Row]:
-            for _, rows in crew.finished(wait):
+            for task, rows in crew.finished(wait):
                 yield from rows
+                if len(rows) < len(task.numbers):
+                    tasks.append(task.without(rows))
             while tasks and crew.has_room(2 if len(tasks) > 2 * crew.size else 1):
-                crew.submit(tasks.pop() if crew.works_here else tasks.popleft())
+                crew.submit(tasks.pop()._replace(seconds=_REPORT_AFTER))
 
+        if not crew.works_here:
+            tasks.reverse()  # others take theirs from the end
         try:
-            while tasks and crew.works_here:
+            while tasks or crew.tasks:
+                if not (tasks and crew.works_here):
+                    yield from from_others(wait=bool(crew.tasks))
+                    continue
                 for row in job.run(tasks.popleft()):
                     yield row
                     crew.note_pace(done := done + 1, total)
                     yield from from_others(wait=False)
-            while tasks or crew.tasks:
-                yield from from_others(wait=bool(crew.tasks))
         except (KeyboardInterrupt, Exception):
             for rows in crew.salvaged():
                 yield from rows
@@ -119,7 +132,7 @@ def solve_all(
 
 
 def _tasks(points: Points, most: int) -> Iterator[Points]:
-    numbers, settings, inputs, _ = points
+    numbers, settings, inputs, *_ = points
     most = min(max(most, 1), _MOST_IN_TASK)
     if len(numbers) < MANY:
         for first in range(0, len(numbers), most):
