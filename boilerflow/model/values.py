@@ -42,6 +42,7 @@ class Values:
         """Of another state in which the same is fixed."""
         other = object.__new__(Values)
         vars(other).update(vars(self), _z=z[self._source], notes={})
+        other._written, other._firm = self._fixed.copy(), self._fixed.copy()
         return other
 
     def __getitem__(self, key: Any) -> Any:

@@ -151,13 +151,12 @@ class Problem:
         z = z.copy()
         for rows in self._results:
             indices = self.system.defined[rows.numbers]
-            if len(rows.batches) == 1 and rows.batches[0].template.program == (0, 1):
-                z[..., indices] = z[
-                    ..., rows.batches[0].variables[:, 1]
-                ]  # as along a chain of cells
-                continue
-            z[..., indices] = 0.0
-            z[..., indices] = 0.0 - rows.residual(z)
+            first, *more = rows.batches
+            if not more and first.template.program == (0, 1):  # copies, as from cell to cell
+                z[..., indices] = z[..., first.variables[:, 1]]
+            else:
+                z[..., indices] = 0.0
+                z[..., indices] = 0.0 - rows.residual(z)
         return z
 
     def scaled_jacobian(

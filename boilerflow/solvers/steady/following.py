@@ -28,7 +28,9 @@ _FEWEST = 4  # points that are worth a batch
 _TRIES = 3  # batches round different states, before a point is solved alone
 _MARGIN = 0.85  # of the reach of a state's factors, since sensitivities overlook curvature
 _SPAN = 1.5  # reaches, within which a centre is sought that has the first point near its edge
-_FAR = 2.5  # reaches, within which a centre's factors still converge, but verify nothing
+# Reaches within which a centre's factors still converge, but verify nothing. At 2 / _MARGIN, a
+# flow could stop or an input meet its limit.
+_FAR = 2.25
 _FRESH_STEPS = 5  # beyond which old factors are renewed
 _MOST_VALUES = 4_000_000  # of the states of one neighbourhood, which are held together
 _FIGURES = re.compile(r"-?\d[\d.,e+-]*")

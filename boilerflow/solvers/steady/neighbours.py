@@ -7,7 +7,7 @@ also takes the curvature from the nearest of those solved, and so starts nearer 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def solve_round(
     factors = problem.factorised(centre.z)
     moves = np.vstack([inputs - centre.inputs, 0 * centre.inputs])
     offsets = moves / np.maximum(np.abs(moves).max(axis=0), 1e-300)
-    distances = ((offsets[:, None] - offsets) ** 2).sum(axis=2)
+    distances: Any = sum((each[:, None] - each) ** 2 for each in offsets.T)
     states, residuals = held.copy(), np.zeros((len(held), len(problem.core)))
     bends = np.zeros((len(moves), len(free)))  # of each solution, away from the tangent
     is_solved, order = np.arange(len(moves)) == len(held), _spread(distances)
@@ -81,4 +81,7 @@ def _weights(offsets: Vector) -> Vector:
     products = np.einsum("ijd,ikd->ijk", offsets, offsets)
     radii = np.maximum(products.max(axis=(1, 2), keepdims=True), 1e-300)
     kernel = np.exp(_FLATNESS * products / radii) + _NUGGET * np.eye(offsets.shape[1])
-    return np.linalg.solve(kernel, np.ones((*offsets.shape[:2], 1)))[..., 0]
+    try:
+        return np.linalg.solve(kernel, np.ones((*offsets.shape[:2], 1)))[..., 0]
+    except np.linalg.LinAlgError:  # nodes that coincide; the sensitivities alone will do
+        return np.zeros(offsets.shape[:2])
