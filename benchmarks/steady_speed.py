@@ -20,7 +20,7 @@ import boilerflow as bf
 from benchmarks import two_pressures
 
 REPEATS, POINTS = 7, 2000
-_SWEEPS, _PEER_POINTS = 6, 9
+_SWEEPS, _PEER_SECONDS = 6, 2.0
 _BUILD_AND_SOLVE = """
 import json, sys, time
 import boilerflow as bf
@@ -115,11 +115,13 @@ def _swept(fs: bf.Flowsheet, peer: Any, flow: str, inputs: int) -> dict[str, flo
         points = np.column_stack([swept[path] for path in vary])
         from_full = np.linalg.norm((points - [most, T][:inputs]) / np.ptp(points, axis=0), axis=1)
         times = []
-        for number in np.argsort(from_full)[: _PEER_POINTS + 1]:
+        for number in np.argsort(from_full):
             start = time.perf_counter()
             gas.set_attr(**dict(zip("mT", points[number].tolist(), strict=False)))
             network.solve("design")
             times.append(time.perf_counter() - start)
+            if sum(times[1:]) > _PEER_SECONDS:
+                break
         their_times.append(statistics.median(times[1:]))
     flows = swept[flow][number], float(feed.m.val_SI)
     ours, theirs = map(statistics.median, (our_times[1:], their_times[1:]))

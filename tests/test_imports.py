@@ -13,6 +13,7 @@ bf.solve, bf.Flowsheet
 assert "numpy.f2py.crackfortran" not in sys.modules
 assert not any(type(each).__module__ == "boilerflow.imports" for each in sys.meta_path)
 import numpy as np
+import numpy.f2py
 from numpy.testing import assert_allclose
 assert assert_allclose is np.testing.assert_allclose and not hasattr(np.testing, "nothing")
 assert "get_include" in dir(np.f2py)

@@ -1,9 +1,9 @@
 """A boiler from its data sheet: against hand balances, a boiler from geometry, and time."""
 
 import CoolProp.CoolProp as coolprop
-import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy.integrate import trapezoid
 
 import boilerflow as bf
 
@@ -106,7 +106,7 @@ def test_the_mean_over_a_cycle_is_that_of_the_run_in_time(flow):
     within = (run.time >= stops[0]) & (run.time <= stops[-1])
     assert (len(stops) - 1) / span == pytest.approx(mean["b.starts"], rel=0.01)
     for path in ("b.fuel_flow", "b.purge_loss", "b.draught_loss"):
-        in_time = np.trapezoid(run[path][within], run.time[within]) / span
+        in_time = trapezoid(run[path][within], run.time[within]) / span
         assert in_time == pytest.approx(mean[path], rel=0.01)
 
 
@@ -208,7 +208,7 @@ def test_a_boiler_from_geometry_cycles_as_it_does_in_time():
     run = bf.simulate(fs, 4.5 / mean["cycling.starts"], every="2 s")
     stops = [event["time"] for event in run.events if event["name"] == "switch off"]
     span, within = stops[-1] - stops[0], (run.time >= stops[0]) & (run.time <= stops[-1])
-    fuel = np.trapezoid(run["burner.fuel_flow"][within], run.time[within]) / span
+    fuel = trapezoid(run["burner.fuel_flow"][within], run.time[within]) / span
     # In time a Burner does not wait for its purge, which takes up to a minute off 11 in a cycle.
     assert 1 < (len(stops) - 1) / span / mean["cycling.starts"] < 1.1
     assert fuel == pytest.approx(mean["burner.fuel_flow"], rel=0.01)
