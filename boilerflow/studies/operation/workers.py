@@ -22,9 +22,8 @@ from boilerflow.studies.crew import Crew
 from boilerflow.studies.inputs import holding
 
 NOT_REACHED = "The study was stopped before it came to this."
-_MOST_IN_TASK, _FEWEST_IN_BATCHES = 512, 32  # points
+_MOST_IN_TASK = 512  # points
 _REPORT_AFTER = 3.0  # s: a worker then gives back what it has, so that a stop loses little
-_TASKS_EACH = 8  # for a worker, so that all finish at about the same time
 
 
 class Points(NamedTuple):
@@ -36,9 +35,8 @@ class Points(NamedTuple):
     in_batches: bool = False
     seconds: float = np.inf
 
-    def without(self, rows: Sequence[Row]) -> Points:
-        are_left = ~np.isin(self.numbers, [row.number for row in rows])
-        return Points(self.numbers[are_left], self.settings, self.inputs[are_left], self.in_batches)
+    def part(self, which: Any) -> Points:
+        return Points(self.numbers[which], self.settings, self.inputs[which], self.in_batches)
 
 
 class Row(NamedTuple):
@@ -103,25 +101,22 @@ def solve_all(
     """The row of each point, as it is ready. A few are solved in their order."""
     total, done = sum(len(points.numbers) for points in groups), 0
     with Crew(job, workers, executor) as crew:
-        most = total // (_TASKS_EACH * crew.size) if crew.size > 1 else total
-        tasks = deque(task for points in groups for task in _tasks(points, most))
+        tasks = _Tasks(groups, crew.size)
 
         def from_others(wait: bool) -> Iterator[Row]:
             for task, rows in crew.finished(wait):
                 yield from rows
                 if len(rows) < len(task.numbers):
-                    tasks.append(task.without(rows))
-            while tasks and crew.has_room(2 if len(tasks) > 2 * crew.size else 1):
-                crew.submit(tasks.pop()._replace(seconds=_REPORT_AFTER))
+                    tasks.put_back(task.part(~np.isin(task.numbers, [row.number for row in rows])))
+            while tasks and crew.has_room():
+                crew.submit(tasks.take(last=crew.works_here)._replace(seconds=_REPORT_AFTER))
 
-        if not crew.works_here:
-            tasks.reverse()  # others take theirs from the end
         try:
             while tasks or crew.tasks:
                 if not (tasks and crew.works_here):
                     yield from from_others(wait=bool(crew.tasks))
                     continue
-                for row in job.run(tasks.popleft()):
+                for row in job.run(tasks.take()):
                     yield row
                     crew.note_pace(done := done + 1, total)
                     yield from from_others(wait=False)
@@ -131,16 +126,42 @@ def solve_all(
             raise
 
 
-def _tasks(points: Points, most: int) -> Iterator[Points]:
-    numbers, settings, inputs, *_ = points
-    most = min(max(most, 1), _MOST_IN_TASK)
-    if len(numbers) < MANY:
-        for first in range(0, len(numbers), most):
-            yield Points(numbers[first : first + most], settings, inputs[first : first + most])
+class _Tasks:
+    """The points that wait. Large tasks cost least for each point, and small ones end together.
+
+    So they are halved as the work runs out, which is guided self-scheduling.
+    """
+
+    def __init__(self, groups: Sequence[Points], workers: int) -> None:
+        self._waiting = deque(task for points in groups for task in _neighbouring(points))
+        self._count, self._workers = sum(len(points.numbers) for points in groups), workers
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting)
+
+    def take(self, last: bool = False) -> Points:
+        waiting = self._waiting
+        task = waiting.pop() if last else waiting.popleft()
+        share = self._count / (1.5 * self._workers - 0.5)  # all, for one worker
+        while len(task.numbers) > max(share, MANY if task.in_batches else 1):
+            middle = len(task.numbers) // 2
+            first, second = task.part(slice(middle)), task.part(slice(middle, None))
+            task = second if last else first
+            waiting.insert(len(waiting) * last, first if last else second)
+        self._count -= len(task.numbers)
+        return task
+
+    def put_back(self, task: Points) -> None:
+        self._waiting.append(task)
+        self._count += len(task.numbers)
+
+
+def _neighbouring(points: Points) -> Iterator[Points]:
+    if len(points.numbers) < MANY:
+        yield from [points] * bool(len(points.numbers))
         return
-    for near in neighbourhoods(inputs, max(most, _FEWEST_IN_BATCHES)):
-        near = near[neighbourly(inputs[near])]
-        yield Points(numbers[near], settings, inputs[near], in_batches=True)
+    for near in neighbourhoods(points.inputs, _MOST_IN_TASK):
+        yield points._replace(in_batches=True).part(near[neighbourly(points.inputs[near])])
 
 
 @contextmanager
