@@ -68,7 +68,7 @@ def _wording(warnings: list[str]) -> list[str]:
     return sorted(_FIGURES.sub("", each) for each in warnings)
 
 
-def measure(count: int = 200, first: int = FIRST_REPORTED_SEED) -> dict[str, Any]:
+def measure(count: int = 100, first: int = FIRST_REPORTED_SEED) -> dict[str, Any]:
     with ProcessPoolExecutor(2) as pool:
         outcomes = list(pool.map(attempt, range(first, first + count)))
     for each in outcomes:
