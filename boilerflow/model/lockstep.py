@@ -31,7 +31,10 @@ class _Each(NDArrayOperatorsMixin):
             raise _Parted
         if any(isinstance(each, np.ndarray | list | tuple) for each in given):
             raise _Parted
-        return _Each(function(*(x._numbers if type(x) is _Each else x for x in given)))
+        found = function(*(x._numbers if type(x) is _Each else x for x in given))
+        if found.dtype == bool and function in (np.add, np.invert):  # Python's truths are 0 and 1
+            raise _Parted
+        return _Each(found)
 
     def __bool__(self) -> bool:
         if 0 < (count := np.count_nonzero(self._numbers)) < len(self._numbers):

@@ -162,6 +162,17 @@ def test_a_check_that_all_pass_is_run_once():
     assert not together.are_silent(lambda values: ["hot"] if values[T] > 333 else [])
 
 
+def test_conditions_that_are_counted_are_not_taken_for_silent():
+    """Python adds two truths to 2, and NumPy to True."""
+    fs = pipe()
+    bf.solve(fs)
+    engine = Engine.of(fs)
+    states = engine.last * np.linspace(1, 1.01, 5)[:, None]
+    together = Lockstep(Values(engine.assembly, states[0], engine.system.used), states)
+    T, p = fs["feed.T"], fs["feed.p"]
+    assert not together.are_silent(lambda v: ["both"] if (v[T] > 0) + (v[p] > 0) == 2 else [])
+
+
 @given(st.integers(1, 300), st.integers(1, 3), st.integers(1, 40))
 def test_each_point_is_in_one_neighbourhood(count, inputs, most):
     points = np.random.default_rng(count).integers(0, 6, (count, inputs)).astype(float)
