@@ -38,7 +38,7 @@ _SPENT = 1e-3  # J/kg over which the end of a flame is rounded: a millionth of a
 
 Conditions = Iterator[tuple[Any, Any]]
 """Variables or profiles, each with a value in SI."""
-Warner = Callable[[Values], Iterable[str]]
+Check = Callable[[Values], Iterable[str]]
 
 
 class Block:
@@ -280,7 +280,7 @@ class Block:
         twin.__setstate__(deepcopy(self.__getstate__(), memo))
         return twin
 
-    def _warners(self) -> list[Warner]:
+    def _warners(self) -> list[Check]:
         """`warnings` in pieces, of which those that have nothing to say can be left out."""
         return [self.warnings]
 

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from boilerflow.blocks.parts import composition
 from boilerflow.blocks.parts.interfaces import GasSide, Part, Wall, WaterSide
 from boilerflow.errors import InputError
-from boilerflow.model.block import Block, Warner
+from boilerflow.model.block import Block, Check
 from boilerflow.model.declarations import Count
 from boilerflow.model.events import Events
 from boilerflow.model.exchanges import Exchanges
@@ -94,13 +94,13 @@ class Surface(Block):
         """A copy binds its parts again, when its equations are made."""
         return {key: item for key, item in vars(self).items() if key != "_parts"}
 
-    def _warners(self) -> list[Warner]:
+    def _warners(self) -> list[Check]:
         is_overridden = type(self).warnings is not Surface.warnings
         return super()._warners() if is_overridden else self._parts_warners()
 
-    def _parts_warners(self) -> list[Warner]:
+    def _parts_warners(self) -> list[Check]:
         gas, wall, water = self._parts
-        warners: list[Warner] = [water.warnings, wall.warnings, gas.warnings]
+        warners: list[Check] = [water.warnings, wall.warnings, gas.warnings]
         return [*[gas.backward_heat] * water.is_wet, *warners, lambda _: self._idle_settings]
 
     def _bound(self) -> tuple[GasSide, Wall, WaterSide]:

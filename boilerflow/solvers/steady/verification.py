@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from boilerflow.kernels import Kernel, unchecked
 from boilerflow.model import reversal
-from boilerflow.model.block import Block
+from boilerflow.model.block import Block, Check
 from boilerflow.model.circuits import blocks_of
 from boilerflow.model.curve import Curve
 from boilerflow.model.lockstep import Lockstep
@@ -30,7 +30,6 @@ _LEAST_POWER = 1e3  # W: what stands in for no flow carries up to a millionth of
 
 Review = tuple[list[str], list[str]]
 """The reasons why a state is not a true one of the plant, and its warnings."""
-_Check = Callable[[Values], Iterable[str]]
 
 
 @np.errstate(all="ignore")
@@ -82,7 +81,7 @@ def _findings(
     engine: Engine,
     values: Values,
     out_of_range: Iterable[tuple[int, Kernel, str]],
-    checks: Iterable[tuple[bool, _Check]],
+    checks: Iterable[tuple[bool, Check]],
 ) -> Review:
     violations: list[str] = []
     warnings: list[str] = []
@@ -99,16 +98,16 @@ def _findings(
     return violations, warnings
 
 
-def _checks(engine: Engine, problem: Problem, may_reverse: bool) -> list[tuple[bool, _Check]]:
+def _checks(engine: Engine, problem: Problem, may_reverse: bool) -> list[tuple[bool, Check]]:
     """Each, with whether what it yields is a violation or a warning."""
     assembly = engine.assembly
-    fatal: list[_Check] = []
+    fatal: list[Check] = []
     for block in assembly.blocks:
         fatal += [partial(refusals, block), block.violations]
     fatal += [partial(_misplaced_heat, engine)] * bool(may_reverse)
     fatal += [partial(_unbalanced, block) for block in assembly.blocks]
     fatal.append(assembly.accounts.violations)
-    mild: list[_Check] = [warner for block in assembly.blocks for warner in block._warners()]
+    mild: list[Check] = [warner for block in assembly.blocks for warner in block._warners()]
     mild += [partial(_at_limit, saturation) for saturation in assembly.saturations]
     mild += [partial(v.link.warnings, v) for v in assembly.variables if isinstance(v.link, Curve)]
     mild.append(partial(_notes_on_inputs, engine, problem.fixed))
